@@ -1,0 +1,1 @@
+"""Tables on Redis: layout, atomic commit and format version."""

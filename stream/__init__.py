@@ -1,0 +1,1 @@
+"""The live pipeline: Faust agents, topics, HTTP and the console script."""

@@ -1,0 +1,1 @@
+"""Truestar keeps star ratings honest."""

@@ -1,0 +1,1 @@
+"""The user and item steps, shared by workers and replay."""

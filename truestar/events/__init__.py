@@ -1,0 +1,1 @@
+"""Events as they come in, travel between stages and go out."""

@@ -1,0 +1,85 @@
+"""Many events as columns: what intake makes, the steps take, and internal topics carry."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from truestar.events.ids import Ids
+
+NONE = -1
+
+
+class Kind(IntEnum):
+    """What an event is, and which of its fields count. The numbers are stored: never change one."""
+
+    RATING = 0  # user, item, value (NaN retracts), time
+    VOTE = 1  # user (the voter), author, item, value (NaN retracts), time
+    ITEM_RELEASED = 2  # item, since
+    USER_REGISTERED = 3  # user, since
+
+    # Moderation: time, and in `extra` a text: the JSON object {"by", "note"}.
+    CONFIRM = 10  # item
+    DISMISS = 11  # item
+    HOLD = 12  # item, and a user or the period from since to until (both included; either may be infinite)
+    RELEASE = 13  # as HOLD
+    BAN = 14  # user
+    UNBAN = 15  # user
+    ERASE = 16  # user
+
+    # Refinement. These never create a user or an item.
+    STANDING = 20  # user, value (conduct), extra (ring); to items also activity, since, trust
+    LOCKSTEP = 21  # user, item, value (1 if the rating is part of a ring's work, else 0)
+    VOTE_WEIGHT = 22  # user, author, item, value
+    RATING_WEIGHT = 23  # user, item, value
+    REVIEW = 24  # item
+    OFFSET = 25  # item, value (stars between a method's score and its weighted mean)
+    DETECTED = 26  # item, value (1 push, -1 nuke, 0 neither), extra (which detector)
+
+
+FIRST_MODERATION, FIRST_REFINEMENT = int(Kind.CONFIRM), int(Kind.STANDING)
+
+EVENT = np.dtype(
+    [
+        ("value", "<f8"),
+        ("time", "<f8"),
+        ("since", "<f8"),  # on ratings and votes the user step sets it to the account's start
+        ("until", "<f8"),
+        ("user", "<i4"),
+        ("item", "<i4"),
+        ("author", "<i4"),
+        ("extra", "<i4"),
+        ("activity", "<i4"),  # set by the user step, as are trust and banned
+        ("trust", "<f4"),
+        ("kind", "u1"),
+        ("banned", "u1"),
+    ]
+)
+
+
+def blank_events(count: int, kind: Kind = Kind.RATING) -> np.ndarray:
+    """Events that name nobody yet."""
+    blank = np.zeros(1, EVENT)
+    blank["kind"] = kind
+    for name in ("user", "item", "author", "extra"):
+        blank[name] = NONE
+    return np.frombuffer(bytearray(blank.tobytes()) * count, EVENT)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Events whose `user`, `author` and `item` are positions in the batch's own lists of ids, or NONE.
+
+    A list may name an id twice, so a decoder need not look for repeats.
+    """
+
+    events: np.ndarray
+    users: Ids
+    items: Ids
+    texts: Ids = field(default_factory=lambda: Ids.of([]))
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Batch":
+        return Batch(self.events[rows], self.users, self.items, self.texts)

@@ -1,0 +1,46 @@
+"""A list of ids that compiled code can read."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+
+class Ids(NamedTuple):
+    """UTF-8 texts end to end: number `k` is `data[bounds[k]:bounds[k + 1]]`."""
+
+    data: np.ndarray  # uint8, writable
+    bounds: np.ndarray  # int64, one more than there are ids
+
+    @classmethod
+    def of(cls, texts: Sequence[str] | pl.Series) -> "Ids":
+        if isinstance(texts, pl.Series):
+            joined, lengths = texts.str.join("").item().encode(), texts.str.len_bytes().to_numpy()
+        else:
+            whole = "".join(texts)
+            joined = whole.encode()
+            sizes = map(len, texts) if whole.isascii() else (len(text.encode()) for text in texts)
+            lengths = np.fromiter(sizes, np.int64, len(texts))
+        bounds = np.zeros(len(texts) + 1, np.int64)
+        np.cumsum(lengths, out=bounds[1:])
+        return cls(np.frombuffer(bytearray(joined), np.uint8), bounds)
+
+    @property
+    def size(self) -> int:
+        return len(self.bounds) - 1
+
+    def text(self, code: int) -> str:
+        """One id. An erased one is empty."""
+        return self.data[self.bounds[code] : self.bounds[code + 1]].tobytes().decode(errors="ignore")
+
+    def texts(self, codes: np.ndarray | None = None) -> list[str]:
+        """The chosen ids, or all of them."""
+        if codes is None:
+            data, starts, ends = memoryview(self.data.tobytes()), self.bounds[:-1], self.bounds[1:]
+        else:
+            data, starts, ends = self.data.data, self.bounds[codes], self.bounds[codes + 1]
+        return [str(data[a:b], "utf-8", "ignore") for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
+
+    def series(self) -> pl.Series:
+        return pl.Series(self.texts(), dtype=pl.String)
