@@ -1,0 +1,1 @@
+"""The whole-graph pass: what no single event can show."""

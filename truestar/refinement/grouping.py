@@ -1,0 +1,70 @@
+"""Rows gathered by a key, in linear time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truestar.compiled import compiled, lean
+
+
+class Groups(NamedTuple):
+    """The rows with key `k` are `rows[bounds[k]:bounds[k + 1]]`, in their first order."""
+
+    rows: np.ndarray  # int32
+    bounds: np.ndarray  # int32
+
+
+def group(keys: np.ndarray, size: int) -> Groups:
+    """Gather rows by keys below `size`. A row with a negative key is left out."""
+    return Groups(*_counting_sort(keys.astype(np.int32, copy=False), size))
+
+
+@lean
+def rows_of(groups: Groups, key: int) -> np.ndarray:
+    return groups.rows[groups.bounds[key] : groups.bounds[key + 1]]
+
+
+def renumber(codes: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Codes counted from 0 in order of first appearance, and the old code of each new one.
+
+    Whatever is computed from the new codes cannot depend on how the ids were first numbered.
+
+    >>> [part.tolist() for part in renumber(np.array([7, 2, 7]), 8)]
+    [[0, 1, 0], [7, 2]]
+    """
+    new, old = np.empty(len(codes), np.int32), np.empty(size, np.int32)
+    count = _number_by_appearance(codes.astype(np.int32, copy=False), np.full(size, -1, np.int32), new, old)
+    return new, old[:count]
+
+
+def review_codes(author: np.ndarray, item: np.ndarray) -> tuple[np.ndarray, int]:
+    """A code for each (author, item), in order of first appearance, and the number of codes."""
+    distinct, codes = np.unique(author.astype(np.int64) << 32 | item, return_inverse=True)
+    return renumber(codes, len(distinct))[0], len(distinct)
+
+
+@compiled
+def _counting_sort(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    bounds = np.zeros(size + 2, np.int32)
+    for key in keys:
+        if key >= 0:
+            bounds[key + 2] += 1
+    for key in range(size):
+        bounds[key + 2] += bounds[key + 1]
+    rows = np.empty(bounds[-1], np.int32)
+    for row, key in enumerate(keys):
+        if key >= 0:
+            rows[bounds[key + 1]] = row
+            bounds[key + 1] += 1
+    return rows, bounds[:-1]
+
+
+@lean
+def _number_by_appearance(codes: np.ndarray, known: np.ndarray, new: np.ndarray, old: np.ndarray) -> int:
+    count = 0
+    for row, code in enumerate(codes):
+        if known[code] < 0:
+            known[code], old[count] = count, code
+            count += 1
+        new[row] = known[code]
+    return count
