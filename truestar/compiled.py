@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,6 +24,16 @@ def compiled(function: F) -> F:
 def lean(function: F) -> F:
     """As `compiled`, for a function that makes no arrays: it skips reference counting, which rules a hot loop."""
     return _compile(function, False)
+
+
+def inlined(function: F) -> F:
+    """A part of a kernel that makes no arrays, compiled into its callers. From Python it runs as plain Python."""
+    return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+
+
+def part(function: F) -> F:
+    """As `inlined`, for a part that is large or rarely runs: it stays a call."""
+    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 def _compile(function: F, allocates: bool) -> F:
