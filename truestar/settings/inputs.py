@@ -2,14 +2,53 @@
 
 from dataclasses import dataclass
 
-from truestar.settings.field import Section
+from truestar.settings.field import Section, setting
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fields(Section):
-    """Where the JSON on your topics keeps each field."""
+    """Where the JSON on your topics keeps each field. Dots lead into nested objects: `review.author.id`."""
+
+    user: str = setting("user", "Ratings: who rated.")
+    item: str = setting("item", "Ratings: what was rated.")
+    rating: str = setting("rating", "Ratings: the rating.")
+    time: str = setting("time", "Ratings: when it was given.")
+    deleted: str = setting("deleted", "Ratings: true when it is retracted.")
+
+    voter: str = setting("voter", "Votes: who voted.")
+    author: str = setting("author", "Votes: who wrote the review.")
+    vote_item: str = setting("item", "Votes: what the review is about.")
+    helpfulness: str = setting("helpfulness", "Votes: 0 to 5, or a boolean.")
+    vote_time: str = setting("time", "Votes: when it was cast.")
+    vote_deleted: str = setting("deleted", "Votes: true when it is retracted.")
+
+    catalog_item: str = setting("item", "Catalog: the item described.")
+    released: str = setting("released", "Catalog: when the item came out.")
+    category: str = setting("category", "Catalog: the item's category.")
+    catalog_user: str = setting("user", "Catalog: the account described.")
+    registered: str = setting("registered", "Catalog: when the account was opened.")
+
+    def paths(self, topic: str) -> dict[str, str]:
+        """The path of each field of a topic's events, by the field's own name. Commands cannot be mapped."""
+        return {name.removeprefix("vote_").removeprefix("catalog_"): getattr(self, name) for name in _OF_TOPIC[topic]}
+
+
+_OF_TOPIC = {
+    "ratings": ("user", "item", "rating", "time", "deleted"),
+    "votes": ("voter", "author", "vote_item", "helpfulness", "vote_time", "vote_deleted"),
+    "catalog": ("catalog_item", "released", "category", "catalog_user", "registered"),
+    "commands": (),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limits(Section):
     """Input past these is refused."""
+
+    id_bytes: int = setting(1024, "Bytes of UTF-8 in an id; room for a long URL.", low=1, high=2**15)
+    record_bytes: int = setting(2**19, "Bytes in a record or row; its dead letter still fits Kafka's 1 MB.", low=64)
+    nesting: int = setting(100, "Levels of arrays and objects in a JSON record.", low=1, high=400)
+    columns: int = setting(4096, "Columns in a file.", low=8)
+    expansion: int = setting(200, "Times its own size that a compressed file may unpack to; logs reach 20.", low=1)
+    unpacked_bytes: int = setting(2**34, "Bytes that a compressed file may unpack to; it is held in memory.", low=1)
+    unusable_share: float = setting(0.5, "Share of a file's rows that may be unusable before it fails.", low=0, high=1)

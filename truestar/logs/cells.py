@@ -1,0 +1,69 @@
+"""Ids, numbers and yes-or-no from cells, however they are spelled. What cannot be read becomes null."""
+
+import polars as pl
+
+_YES = "true t yes y up thumbsup like liked helpful useful positive recommended + 👍 wahr vrai verdadero ja oui"
+_NO = """false f no n down thumbsdown dislike disliked unhelpful nothelpful notuseful negative notrecommended 👎
+    falsch faux falso nein non"""
+_THUMBS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5"}
+_WITH_UNIT = r"^(\S+?)\s*(?:(?:/|out of|of)\s*[0-9]+)?\s*(?:stars?|points?|★|⭐)?$"
+_LARGEST_EXACT = 2**53  # a larger float may have lost digits
+
+ROUNDED_ID = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]{2}$"
+"""What a spreadsheet makes of a long number."""
+
+
+def trimmed(cells: pl.Series) -> pl.Series:
+    """Text without padding or a spreadsheet's `="007"` wrapping; an empty cell is null."""
+    cells = cells.str.strip_chars()
+    if cells.str.starts_with('="').any():
+        cells = cells.str.replace(r'^="([^"]*)"$', "$1")
+    return cells.replace("", None) if (cells == "").any() else cells
+
+
+def ids(cells: pl.Series) -> pl.Series:
+    """Texts. A whole float is its integer, since a data frame turns integers with gaps into floats."""
+    if cells.dtype.is_float():
+        whole = (cells == cells.floor()) & (cells.abs() <= _LARGEST_EXACT)
+        cells = cells.cast(pl.Int64, strict=False).set(~whole.fill_null(False), None)
+    elif cells.dtype == pl.Boolean:
+        cells = cells.clear(len(cells))
+    return cells.cast(pl.String)
+
+
+def numbers(cells: pl.Series) -> pl.Series:
+    """Finite floats.
+
+    >>> numbers(pl.Series(["4", "3,5", "4.0 out of 5 stars", "★★☆☆☆", "NaN", "good"])).to_list()
+    [4.0, 3.5, 4.0, 2.0, None, None]
+    """
+    if cells.dtype == pl.Float32 or not cells.dtype.is_numeric():
+        cells = cells.cast(pl.String)  # by way of text, 4.1 in single precision stays 4.1
+    values = cells.cast(pl.Float64, strict=False)
+    if values.null_count() > cells.null_count():
+        odd = cells.filter(values.is_null()).drop_nulls().unique()
+        values = values.fill_null(cells.replace_strict(odd, _spelled_numbers(odd), default=None))
+    finite = values.is_finite()
+    return values if finite.all() else values.set(~finite.fill_null(False), None)
+
+
+def _spelled_numbers(cells: pl.Series) -> pl.Series:
+    text = pl.first().str.normalize("NFKC").str.to_lowercase().str.strip_prefix("'").str.replace("\u2212", "-")
+    drawn = text.str.count_matches("[★⭐]").cast(pl.Float64)
+    written = text.str.extract(_WITH_UNIT).replace(_NUMBER_WORDS).str.replace(",", ".").cast(pl.Float64, strict=False)
+    return cells.to_frame().select(pl.when(text.str.contains("^[★⭐☆\ufe0f]+$")).then(drawn).otherwise(written))[:, 0]
+
+
+def thumbs(cells: pl.Series) -> pl.Series:
+    """Booleans, from words such as `up`, `dislike` or `yes`."""
+    if cells.dtype == pl.Boolean:
+        return cells
+    words = cells.cast(pl.String).str.to_lowercase().str.replace_all("[ _\\-\ufe0f\U0001f3fb-\U0001f3ff]", "")
+    return words.replace_strict(_THUMBS, default=None, return_dtype=pl.Boolean)
+
+
+def switches(cells: pl.Series) -> pl.Series:
+    """Booleans, from words or from 1 and 0."""
+    digits = numbers(cells).replace_strict({1.0: True, 0.0: False}, default=None, return_dtype=pl.Boolean)
+    return thumbs(cells).fill_null(digits)

@@ -1,0 +1,70 @@
+"""From frames of texts to a `Log`: rows in time order, and ids as small numbers."""
+
+import numpy as np
+import polars as pl
+
+from truestar.log import Log, Ratings, Votes
+from truestar.scale import Scale
+
+_POWERS_OF_TEN = [10**power for power in range(1, 10)]
+_SPARSEST = 4  # numbers per row, up to which whole-number ids can index an array
+
+
+def build_log(ratings: pl.DataFrame, votes: pl.DataFrame | None, scale: Scale) -> Log:
+    """Ids are numbered as they first appear in time, so the numbers do not depend on the order of the files."""
+    order = _time_order(ratings["time"])
+    values, times = _numbers(ratings["rating"], order), _numbers(ratings["time"], order)
+    if votes is None:
+        users, (user,) = _coded([(ratings["user"], order)])
+        items, (item,) = _coded([(ratings["item"], order)])
+        return Log(users, items, Ratings(user, item, values, times), scale)
+    cast = _time_order(votes["time"])
+    users, (user, voter, author) = _coded([(ratings["user"], order), (votes["voter"], cast), (votes["author"], cast)])
+    items, (item, about) = _coded([(ratings["item"], order), (votes["item"], cast)])
+    all_votes = Votes(voter, author, about, _numbers(votes["helpfulness"], cast), _numbers(votes["time"], cast))
+    return Log(users, items, Ratings(user, item, values, times), scale, all_votes)
+
+
+Order = np.ndarray | slice
+
+
+def _time_order(times: pl.Series) -> Order:
+    """A stable order."""
+    if times.is_sorted():
+        return slice(None)
+    return times.to_frame("time").with_row_index().sort("time", maintain_order=True)["index"].to_numpy()
+
+
+def _numbers(column: pl.Series, order: Order) -> np.ndarray:
+    # Adding zero makes a writable copy, and turns -0.0 into 0.0.
+    return column.cast(pl.Float64).to_numpy()[order] + 0.0
+
+
+def _coded(columns: list[tuple[pl.Series, Order]]) -> tuple[pl.Series, list[np.ndarray]]:
+    """The distinct ids of these columns, and each column as positions among them, in its own order."""
+    texts = pl.concat([column.alias("id") for column, _ in columns])
+    keys = _keys(texts)
+    ends = np.cumsum([len(column) for column, _ in columns])[:-1]
+    ordered = np.concatenate([part[order] for part, (_, order) in zip(np.split(keys, ends), columns, strict=True)])
+    size, rows = int(keys.max(initial=0)) + 1, np.arange(len(keys), dtype=np.int32)
+    first, example = np.full(size, len(keys), np.int32), np.zeros(size, np.int32)
+    np.minimum.at(first, ordered, rows)
+    example[keys] = rows
+    distinct = ordered[np.sort(first[first < len(keys)])]
+    code = np.zeros(size, np.int32)
+    code[distinct] = np.arange(len(distinct))
+    # The copy lets go of the buffers of the whole column.
+    return (texts.gather(example[distinct]) + "").rechunk(), np.split(code[ordered], ends)
+
+
+def _keys(texts: pl.Series) -> np.ndarray:
+    """Small numbers that are equal just where the texts are."""
+    whole = texts.cast(pl.Int32, strict=False)
+    if len(whole) and not whole.has_nulls():
+        keys = whole.to_numpy()
+        if keys.min() >= 0 and keys.max() <= _SPARSEST * len(keys):
+            # No number is shorter than its plain spelling, so equal totals rule out "007" and "+7".
+            digits = len(keys) + sum(np.count_nonzero(keys >= power) for power in _POWERS_OF_TEN)
+            if texts.str.len_bytes().cast(pl.Int64).sum() == digits:
+                return keys
+    return texts.cast(pl.Categorical(pl.Categories.random())).to_physical().to_numpy()

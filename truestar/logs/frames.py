@@ -1,0 +1,99 @@
+"""Tables that already have columns: data frames and Parquet."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from truestar.errors import TruestarError
+from truestar.logs.sheet import Sheet
+
+
+class FrameSheet(Sheet):
+    unit = "row"
+    typed_by_hand = False
+
+    def __init__(self, name: str, frame: pl.LazyFrame) -> None:
+        self.name = name
+        while nested := [name for name, kind in frame.collect_schema().items() if isinstance(kind, pl.Struct)]:
+            frame = frame.unnest(nested, separator=".")
+        self._frame, self._schema = frame, frame.collect_schema()
+        self.header, self.width = self._schema.names(), len(self._schema)
+
+    def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
+        chosen = (self._cells(position).alias(field) for field, position in columns.items())
+        try:
+            return self._frame.select(chosen).with_row_index("line", offset=1).collect()
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+            raise TruestarError(f"cannot read {self.name}: {first_line(error)}") from None
+
+    def texts(self, lines: Sequence[int]) -> list[str]:
+        rows = self._frame.select(pl.all().gather([line - 1 for line in lines]))
+        simple = (pl.nth(p).cast(pl.String) for p, kind in enumerate(self._schema.dtypes()) if _is_simple(kind))
+        return [",".join(cell or "" for cell in row) for row in rows.select(simple).collect().iter_rows()]
+
+    def _cells(self, position: int) -> pl.Expr:
+        kind, cells = self._schema.dtypes()[position], pl.nth(position)
+        if isinstance(kind, pl.List):
+            return cells.cast(pl.List(pl.String)).list.join("|")
+        return cells if kind.is_numeric() or isinstance(kind, pl.Boolean | pl.Date | pl.Datetime) else cells.cast(str)
+
+
+def _is_simple(kind: pl.DataType) -> bool:
+    return not kind.is_nested() and not isinstance(kind, pl.Binary | pl.Object | pl.Duration)
+
+
+def first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0][:200]
+
+
+def parquet_sheet(name: str, data: bytes) -> FrameSheet:
+    try:
+        return FrameSheet(name, pl.scan_parquet(io.BytesIO(data)))
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise TruestarError(f"{name} is damaged Parquet: {first_line(error)}") from None
+
+
+def memory_sheet(name: str, source: Any) -> FrameSheet:
+    """From a Polars, pandas or Arrow frame, a dict of arrays, a structured array or a list of dicts."""
+    if isinstance(source, pl.DataFrame | pl.LazyFrame):
+        return FrameSheet(name, source.lazy())
+    if isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source):
+        source = {key: [row.get(key) for row in source] for key in dict.fromkeys(key for row in source for key in row)}
+    elif isinstance(source, np.ndarray) and source.dtype.names:
+        source = {key: source[key] for key in source.dtype.names}
+    try:
+        if hasattr(source, "items"):  # a dict or a pandas frame, which Polars would need pyarrow to convert
+            frame = pl.DataFrame([_series(str(key), values) for key, values in source.items()])
+        elif hasattr(source, "__arrow_c_stream__"):
+            frame = pl.DataFrame(source)
+        else:
+            raise TypeError(f"expected a path, a data frame or a dict of arrays, not {type(source).__name__}")
+    except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
+        raise TruestarError(f"cannot read the {name}: {first_line(error)}") from None
+    return FrameSheet(name, frame.lazy())
+
+
+def _series(name: str, values: Any) -> pl.Series:
+    if isinstance(values, pl.Series):
+        return values.alias(name)
+    if hasattr(values, "isna"):  # pandas
+        plain = isinstance(values.dtype, np.dtype) and values.dtype.kind != "O"
+        values = values.to_numpy() if plain else values.astype(object).where(values.notna(), None).tolist()
+    if isinstance(values, np.ndarray) and values.dtype.kind != "O":
+        return pl.Series(name, values.astype("datetime64[us]") if values.dtype.kind == "M" else values)
+    if isinstance(values, str):
+        raise TypeError(f"{name} must be a column of values, not one text")
+    values = list(values)
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds <= {float} or kinds <= {str} or kinds <= {bool}:
+        return pl.Series(name, values)
+    return pl.Series(name, [_text(value) for value in values], pl.String)
+
+
+def _text(value: object) -> str | None:
+    if value is None or value != value:  # NaN marks a gap
+        return None
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

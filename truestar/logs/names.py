@@ -1,0 +1,129 @@
+"""The column names that people use for each field."""
+
+# ruff: noqa: SIM905
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+def _ids(stems: str, endings: str = "id - uuid key no number code name") -> list[str]:
+    return [stem + ending.strip("-") for ending in endings.split() for stem in stems.split()]
+
+
+def _moments(stems: str) -> list[str]:
+    spellings = ("{}at", "{}time", "{}timestamp", "{}date", "{}datetime", "{}on", "date{}", "time{}")
+    return [
+        name
+        for stem in stems.split()
+        for name in [stem] * stem.endswith("ed") + [spelling.format(stem) for spelling in spellings]
+    ]
+
+
+_PERSON = "id - uuid key no number code name displayname email"
+_USER = [
+    *_ids("user reviewer rater customer author member account buyer client guest profile visitor", _PERSON),
+    *"uid nickname login email".split(),
+]
+_ITEM = [
+    *"item itemid parentasin asin".split(),
+    *_ids("product movie business book listing app game film anime recipe hotel restaurant place course", "id"),
+    *"isbn sku iid gmapid".split(),
+    *_ids("item product movie business book listing app game film anime recipe hotel restaurant place course"),
+    *_ids("article album song track show joke beer wine venue location seller shop store ratee"),
+    *"productsku producthandle producttitle movietitle booktitle itemtitle".split(),
+]
+_RATING = """rating stars starrating overall overallrating bookrating movierating productrating userrating reviewrating
+    reviewscore ratingvalue ratingscore reviewstars reviewoverall score star ratings rate grade thumbs thumb liked
+    like votedup recommended isrecommended vote""".split()
+_TIME = [
+    *"time timestamp unixreviewtime unixtime unixtimestamp datetime ts epoch".split(),
+    *_moments("rated rating reviewed review voted vote created"),
+    "date",
+    *_moments("create creation submitted submission posted published added event updated modified"),
+    *"when at day".split(),
+]
+_DELETED = "deleted isdeleted retracted".split()
+
+
+class Form(NamedTuple):
+    """A kind of file: its fields, each with its usual names (best first), and the sets of fields that suffice."""
+
+    topic: str
+    flag: str  # the flag that names its columns
+    names: dict[str, list[str]]
+    enough: tuple[tuple[str, ...], ...]
+
+
+RATINGS = Form(
+    "ratings",
+    "--columns",
+    {
+        "user": ["user", *_USER],
+        "item": _ITEM,
+        "rating": _RATING,
+        "time": _TIME,
+        "deleted": _DELETED,
+        "review": "reviewid ratingid id review".split(),
+    },
+    (("user", "item", "rating"),),
+)
+VOTES = Form(
+    "votes",
+    "--vote-columns",
+    {
+        "voter": ["voter", *_ids("voter user rater customer member account", _PERSON)],
+        "author": ["author", *_ids("author reviewer reviewauthor writer", _PERSON)],
+        "item": _ITEM,
+        "review": "reviewid review ratingid".split(),
+        "helpfulness": "helpfulness helpful ishelpful washelpful useful vote reviewrating rating score value".split(),
+        "time": _TIME,
+        "deleted": _DELETED,
+    },
+    (("voter", "author", "item", "helpfulness"), ("voter", "review", "helpfulness")),
+)
+CATALOG = Form(
+    "catalog",
+    "--item-columns",
+    {
+        "item": [*_ITEM, "id"],
+        "released": [
+            *_moments("released release launched launch published publication listed"),
+            *"releaseyear yearofpublication year".split(),
+            *_moments("created"),
+        ],
+        "category": "category categories genre genres maincategory class department type".split(),
+        "title": "title movietitle".split(),
+        "user": ["user", *_ids("user customer member account", "id - name")],
+        "registered": _moments("registered registration joined signup"),
+    },
+    (("item", "released"), ("item", "category"), ("item", "title"), ("user", "registered")),
+)
+
+_KNOWN = {name for form in (RATINGS, VOTES, CATALOG) for names in form.names.values() for name in names}
+# RecBole's `:token`, a remark in brackets, MongoDB's `.$oid`, and a unit or zone at the end.
+_DECORATION = re.compile(r":(?:token|float)(?:_seq)?$|\(.*\)|\[.*\]|\.\$.*|[_ ](?:utc|gmt|ms|millis|iso)$")
+
+
+def plain(name: str) -> str:
+    """A column's name without case, spacing or decoration.
+
+    >>> plain(" User-ID "), plain("item_id:token"), plain("Rating (1-5)")
+    ('userid', 'itemid', 'rating')
+    """
+    return re.sub(r"[\W_]", "", _DECORATION.sub("", name[:200].strip().lower()))
+
+
+def known_names(cells: Sequence[str]) -> int:
+    """How many different usual column names a row holds."""
+    return len({plain(cell) for cell in cells} & _KNOWN)
+
+
+def candidates(header: Sequence[str], names: Sequence[str]) -> list[int]:
+    """The positions of the columns that have the best of these names. A nested name also counts by its tail."""
+    paths = [name.split(".") for name in header]
+    for depth in range(max(map(len, paths), default=0)):
+        tails = [plain(".".join(path[depth:])) for path in paths]
+        for name in names:
+            if name in tails:
+                return [position for position, tail in enumerate(tails) if tail == name]
+    return []

@@ -1,0 +1,41 @@
+"""What every kind of file is opened as: rows and columns whose meaning is not known yet."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from truestar.settings import Settings
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the caller said about how to read files."""
+
+    settings: Settings
+    encoding: str | None = None
+    dates: str | None = None  # one of DATE_ORDERS
+    sheet: str | None = None
+
+
+class Sheet(ABC):
+    """An opened file. Rows are known by their `line`, which counts from 1."""
+
+    name: str
+    header: list[str] | None
+    width: int
+    unit = "line"  # what `line` counts
+    typed_by_hand = True  # whether spaces around a cell are padding
+    guessed_encoding = False
+    notes: tuple[str, ...] = ()
+
+    @abstractmethod
+    def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
+        """The columns at these positions, with `line`, and a `fault` column if any row is malformed."""
+
+    @abstractmethod
+    def texts(self, lines: Sequence[int]) -> list[str]:
+        """These rows as they were written. `lines` ascend."""
