@@ -19,11 +19,11 @@ def neighbours(values: np.ndarray, position: float) -> tuple[float, float]:
 
 
 @compiled
-def percentiles(value: np.ndarray, rows: np.ndarray, starts: np.ndarray, share: float) -> np.ndarray:
+def percentiles(value: np.ndarray, rows: np.ndarray, bounds: np.ndarray, share: float) -> np.ndarray:
     """Each group's value at `share` (0 to 1), interpolated linearly."""
-    grouped, found = value[rows], np.empty(len(starts) - 1)
+    grouped, found = value[rows], np.empty(len(bounds) - 1)
     for group in range(len(found)):
-        members = grouped[starts[group] : starts[group + 1]]
+        members = grouped[bounds[group] : bounds[group + 1]]
         position = share * (len(members) - 1)
         below, above = neighbours(members, position)
         found[group] = below + (above - below) * (position % 1)

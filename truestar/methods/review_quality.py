@@ -8,6 +8,7 @@ import polars as pl
 from truestar.log import TOP_VOTE, Log
 from truestar.methods.averages import means, ratio
 from truestar.methods.interface import Estimate
+from truestar.methods.user2vec import cosines, embed
 from truestar.settings import Settings
 from truestar.settings.methods import ReviewQuality
 
@@ -15,6 +16,9 @@ from truestar.settings.methods import ReviewQuality
 def estimate(log: Log, settings: Settings) -> Estimate:
     rules, votes = settings.review_quality, log.votes
     vote_weight = np.ones(len(votes.value))
+    if rules.robust and len(votes.value):
+        likeness = cosines(embed(log, dimensions=rules.dimensions, seed=settings.seed), votes)
+        vote_weight = np.exp(-rules.steepness * np.maximum(0, likeness.astype(float) - rules.similarity))  # Eq. 5.2.
     quality = _quality(log, vote_weight, rules)
     weight = quality / TOP_VOTE if rules.amplification == 1 else rules.amplification ** (quality - TOP_VOTE)
     trust = means(log.ratings.user, quality / TOP_VOTE, len(log.users))

@@ -15,7 +15,7 @@ _SUMS = np.dtype([("product", "f8"), ("own", "f8"), ("other", "f8"), ("common", 
 class _Edges(NamedTuple):
     """Ratings grouped by one side: the far end of each, and its value less its author's mean."""
 
-    starts: np.ndarray
+    bounds: np.ndarray
     far: np.ndarray
     centred: np.ndarray
 
@@ -26,7 +26,7 @@ def neighbour_similarity(graph: Graph, rules: TrustedUsers, overlap: int) -> np.
     varies = users.deviation(graph.value) > 0
     centred = (graph.value - users.mean(graph.value)[users.of]) * varies[users.of]
     by_user, by_item = (
-        _Edges(near.groups.starts, far.of[near.groups.rows], centred[near.groups.rows])
+        _Edges(near.groups.bounds, far.of[near.groups.rows], centred[near.groups.rows])
         for near, far in ((users, items), (items, users))
     )
     sums = np.zeros(users.size, _SUMS)
@@ -54,10 +54,10 @@ def _nearest(by_user: _Edges, by_item: _Edges, sums: np.ndarray, k: int, overlap
 def _meet(user: int, by_user: _Edges, by_item: _Edges, compared: int, sums: np.ndarray, met: np.ndarray) -> int:
     """Add up Pearson's sums with everyone who shares an item with `user`; list them in `met`, and count them."""
     count = 0
-    for edge in range(by_user.starts[user], by_user.starts[user + 1]):
+    for edge in range(by_user.bounds[user], by_user.bounds[user + 1]):
         item, own = by_user.far[edge], by_user.centred[edge]
-        end = by_item.starts[item + 1]
-        for shared in range(max(by_item.starts[item], end - compared), end):
+        end = by_item.bounds[item + 1]
+        for shared in range(max(by_item.bounds[item], end - compared), end):
             other, theirs = by_item.far[shared], by_item.centred[shared]
             if other == user:
                 continue

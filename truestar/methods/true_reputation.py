@@ -25,7 +25,7 @@ _ROUNDING = 1e-9  # Standard deviations. Nearer than this, a rating differs from
 class _Rated(NamedTuple):
     """Ratings grouped by user, so that the kernels read straight through, and each item's standard deviation."""
 
-    starts: np.ndarray
+    bounds: np.ndarray
     item: np.ndarray
     value: np.ndarray
     spread: np.ndarray
@@ -52,15 +52,15 @@ def confidence(
     errors count as distances, and an item whose ratings all lose their confidence drops to 0.
     """
     users, items = graph.users, graph.items
-    rows, starts = users.groups
-    rated = _Rated(starts, items.of[rows], graph.value[rows], items.deviation(graph.value))
+    rows, bounds = users.groups
+    rated = _Rated(bounds, items.of[rows], graph.value[rows], items.deviation(graph.value))
     standing = _activity(users.count, rules) * seniority
     reputation = _numpy_means(graph) if as_run else items.mean(graph.value)
     unsupported, rounding = (0.0, 0.0) if as_run else (reputation, _ROUNDING)
     distance, grouped = np.empty(len(rows)), np.empty(len(rows))
     for _ in range(rules.max_iterations):
         trust = standing * sigmoid(_objectivity(rated, reputation, rounding, distance), rules.objectivity_slope)
-        _weigh(distance, starts, trust, grouped)
+        _weigh(distance, bounds, trust, grouped)
         previous = reputation
         reputation = ratio(
             np.bincount(rated.item, grouped * rated.value), np.bincount(rated.item, grouped), unsupported
@@ -73,8 +73,8 @@ def confidence(
 
 
 def _numpy_means(graph: Graph) -> np.ndarray:
-    rows, starts = graph.items.groups
-    return np.array([values.mean() for values in np.split(graph.value[rows], starts[1:-1])])
+    rows, bounds = graph.items.groups
+    return np.array([values.mean() for values in np.split(graph.value[rows], bounds[1:-1])])
 
 
 def _activity(count: np.ndarray, rules: TrueReputation) -> np.ndarray:
@@ -96,16 +96,16 @@ def _objectivity(rated: _Rated, reputation: np.ndarray, rounding: float, out: np
     for row, item in enumerate(rated.item):
         distance = abs(rated.value[row] - reputation[item]) / rated.spread[item] if rated.spread[item] else 0.0
         out[row] = distance if distance > rounding else 0.0
-    average = np.empty(len(rated.starts) - 1)
+    average = np.empty(len(rated.bounds) - 1)
     for user in range(len(average)):
-        average[user] = out[rated.starts[user] : rated.starts[user + 1]].mean()
+        average[user] = out[rated.bounds[user] : rated.bounds[user + 1]].mean()
     return average
 
 
 @lean
-def _weigh(distance: np.ndarray, starts: np.ndarray, trust: np.ndarray, weight: np.ndarray) -> None:
+def _weigh(distance: np.ndarray, bounds: np.ndarray, trust: np.ndarray, weight: np.ndarray) -> None:
     for user in range(len(trust)):
-        own, out = distance[starts[user] : starts[user + 1]], weight[starts[user] : starts[user + 1]]
+        own, out = distance[bounds[user] : bounds[user + 1]], weight[bounds[user] : bounds[user + 1]]
         for row in range(len(own)):
             out[row] = own[row]  # Scratch space, which finding the quartiles reorders.
         first, third = _quartile(out, 0.25), _quartile(out, 0.75)

@@ -55,6 +55,7 @@ class ReviewQuality(Section):
     """Robust review quality (Sim 2017)."""
 
     robust: bool = setting(True, "Discount votes between similar users; off is the naive mean of the votes.")
+    dimensions: int = setting(32, "Length of a user's vector; the thesis's.", low=2, high=1024)
     similarity: float = setting(0.8, "Cosine above which a vote is discounted (θ); the thesis's.", low=-1, high=1)
     steepness: float = setting(100.0, "How fast a vote's weight falls past that (μ); the thesis's.", low=0)
     prior: float = setting(2.5, "Quality of a review with no votes: the middle of 0 to 5.", low=0, high=5)

@@ -1,0 +1,1 @@
+"""Predicted ratings, by matrix factorisation."""
