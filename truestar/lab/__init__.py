@@ -1,0 +1,1 @@
+"""Attacks on a log, and measures of how well each method stands them."""
