@@ -1,4 +1,4 @@
-"""The system's redis-server, set up as for production: an append-only file and no eviction."""
+"""The system's redis-server, set up as for production: every write on disk before its reply, and no eviction."""
 
 import redis
 from redis.backoff import NoBackoff
@@ -19,7 +19,8 @@ class RedisServer(Server):
         self.port = free_port()
         self.certificates = Certificates.issue(folder) if tls else None
         self.url = f"{'rediss' if tls else 'redis'}://{f':{password}@' if password else ''}{HOST}:{self.port}"
-        self.options = {"bind": HOST, "port": self.port, "dir": folder, "save": "", "appendonly": "yes"}
+        self.options = {"bind": HOST, "port": self.port, "dir": folder, "save": ""}
+        self.options |= {"appendonly": "yes", "appendfsync": "always"}
         self.options |= {"maxmemory-policy": "noeviction", "requirepass": password or ""}
         if self.certificates:
             self.options |= {"port": 0, "tls-port": self.port, "tls-auth-clients": "no"}
