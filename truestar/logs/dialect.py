@@ -40,27 +40,20 @@ def single(separator: str) -> str:
 def sniff(sample: str) -> Dialect:
     """The separator that gives a known header, or else the most even rows."""
     declared = _DECLARED.match(sample.partition("\n")[0])
-    best: tuple[tuple[float, ...], Dialect] | None = None
-    for separator in (declared[1],) if declared and declared[1].isascii() and declared[1] != '"' else _SEPARATORS:
-        rows, lines = _split(sample, separator)
-        start = find_start(rows)
-        body = [row for row in rows[start.first :] if _filled(row)]
-        evenness = sum(len(row) == start.width for row in body) / len(body) if body else 1.0
-        named = known_names(start.header or ())
-        # Spaces split any prose, so they must do better than a proper separator to win.
-        proper = start.width > 1 and evenness > 0.5
-        score = (
-            proper and named > 1 and separator != SPACES,
-            proper and start.width > 2,
-            proper,
-            named,
-            evenness > 0.9,
-        )
-        score = (*score[:3], separator != SPACES and start.width > 1, *score[3:])
-        if best is None or score > best[0]:
-            best = score, Dialect(separator, start, lines[start.first])
-    assert best is not None
-    return best[1]
+    separators = (declared[1],) if declared and declared[1].isascii() and declared[1] != '"' else _SEPARATORS
+    return max((_attempt(sample, separator) for separator in separators), key=lambda attempt: attempt[0])[1]
+
+
+def _attempt(sample: str, separator: str) -> tuple[tuple[int, ...], Dialect]:
+    """How well a separator fits, as a key to sort by, and the dialect that it gives."""
+    rows, lines = _split(sample, separator)
+    start = find_start(rows)
+    body = [row for row in rows[start.first :] if _filled(row)]
+    evenness = sum(len(row) == start.width for row in body) / len(body) if body else 1.0
+    named, even = known_names(start.header or ()), start.width > 1 and evenness > 0.5
+    proper = separator != SPACES and start.width > 1  # spaces split any prose, so they prove less
+    fit = (proper and named > 1, even and start.width > 2, even, proper, named, evenness > 0.9)
+    return fit, Dialect(separator, start, lines[start.first])
 
 
 def _split(sample: str, separator: str) -> tuple[list[list[str]], list[int]]:

@@ -1,0 +1,152 @@
+"""Parsed input records as a batch, checked against the contract a column at a time."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from truestar.events.batch import NONE, Batch, Kind, blank_events
+from truestar.events.ids import Ids
+from truestar.events.inputs import Command
+from truestar.events.times import from_epoch, from_text, on_calendar
+from truestar.log import TOP_VOTE
+from truestar.scale import FIVE_STARS, Scale
+from truestar.settings import Settings
+
+_VOTE_SCALE = Scale(0, TOP_VOTE)
+_ON_USER = ("ban", "unban", "erase")
+_ON_RATINGS = ("hold", "release")
+_TIME_SHOWN = 40  # characters
+
+
+class Columns:
+    """Turns lists of fields into arrays, and gathers in `faults` the first cause against each record."""
+
+    def __init__(self, records: list[Any], stamps: np.ndarray, settings: Settings) -> None:
+        self.records, self.stamps, self.settings = records, stamps, settings
+        self.rows = np.arange(len(records))
+        self.faults: dict[int, str] = {}
+
+    def refuse(self, unusable: np.ndarray | Iterable[bool], cause: str | Callable[[int], str]) -> None:
+        for row in np.flatnonzero(unusable if isinstance(unusable, np.ndarray) else list(unusable)).tolist():
+            self.faults.setdefault(row, cause if isinstance(cause, str) else cause(row))
+
+    def ids(self, **fields: list[Any]) -> Ids:
+        """The ids of these fields, one field after another."""
+        joined = functools.reduce(operator.add, fields.values())
+        try:
+            ids = Ids.of(joined)
+        except TypeError:  # Some are integers.
+            ids = Ids.of([f"{value}" for value in joined])
+        limit = self.settings.limits.id_bytes
+        for name, sizes in zip(fields, np.split(np.diff(ids.bounds), len(fields)), strict=True):
+            self.refuse(sizes > limit, f"{name} is longer than {limit} bytes (limits.id_bytes)")
+        return ids
+
+    def values(self, name: str, given: list[Any], scale: Scale) -> np.ndarray:
+        """Ratings or votes; NaN for a retraction, whatever value it carries."""
+        values = np.array(given, np.float64) + 0.0  # which turns -0.0 into 0.0
+        unusable = ~((values >= scale.low) & (values <= scale.high))
+        if any(deleted := [record.deleted for record in self.records]):
+            retracted = np.array(deleted, bool)
+            values[retracted], unusable[retracted] = np.nan, False
+        outside = f"is outside the scale {scale}"
+        self.refuse(unusable, lambda row: f"no {name}" if given[row] is None else f"{name} {given[row]:.15g} {outside}")
+        return values
+
+    def times(self, name: str, given: list[Any], default: np.ndarray | float) -> np.ndarray:
+        kinds = set(map(type, given))
+        if str in kinds:
+            numbers = from_epoch(np.array([None if type(time) is str else time for time in given], np.float64))
+            texts = np.array([from_text(time) if type(time) is str else math.nan for time in given])
+            seconds = np.fmax(numbers, texts)
+        else:
+            seconds = from_epoch(np.array(given, np.float64))
+        absent = np.array([time is None for time in given], bool) if type(None) in kinds else np.False_
+        expected = "is not epoch seconds, epoch milliseconds or ISO 8601 within the years 1 to 9999"
+        self.refuse(~on_calendar(seconds) & ~absent, lambda row: f"{name} {str(given[row])[:_TIME_SHOWN]!r} {expected}")
+        return np.where(absent, default, seconds + 0.0)
+
+
+def _ratings(columns: Columns) -> Batch:
+    ratings = columns.records
+    users, items = columns.ids(user=[r.user for r in ratings]), columns.ids(item=[r.item for r in ratings])
+    events = blank_events(len(ratings), Kind.RATING)
+    events["user"] = events["item"] = columns.rows
+    events["value"] = columns.values("rating", [r.rating for r in ratings], columns.settings.scale or FIVE_STARS)
+    events["time"] = columns.times("time", [r.time for r in ratings], columns.stamps)
+    return Batch(events, users, items)
+
+
+def _votes(columns: Columns) -> Batch:
+    votes = columns.records
+    users = columns.ids(voter=[v.voter for v in votes], author=[v.author for v in votes])
+    items = columns.ids(item=[v.item for v in votes])
+    events = blank_events(len(votes), Kind.VOTE)
+    events["user"] = events["item"] = columns.rows
+    events["author"] = columns.rows + len(votes)
+    helpfulness = [TOP_VOTE if v.helpfulness is True else v.helpfulness for v in votes]
+    events["value"] = columns.values("helpfulness", helpfulness, _VOTE_SCALE)
+    events["time"] = columns.times("time", [v.time for v in votes], columns.stamps)
+    return Batch(events, users, items)
+
+
+def _catalog(columns: Columns) -> Batch:
+    """An entry makes an event for each date that it gives. A category alone makes none: nothing live uses it."""
+    entries = columns.records
+    columns.refuse((e.item is None and e.user is None for e in entries), "no item and no user")
+    columns.refuse((e.item is None and e.registered is None for e in entries), "no registered")
+    released = columns.times("released", [None if e.item is None else e.released for e in entries], math.nan)
+    registered = columns.times("registered", [None if e.user is None else e.registered for e in entries], math.nan)
+    items, item = _sparse_ids(columns, "item", [None if e.released is None else e.item for e in entries])
+    users, user = _sparse_ids(columns, "user", [None if e.registered is None else e.user for e in entries])
+    events = blank_events(2 * len(entries), Kind.ITEM_RELEASED)
+    of_items, of_users = events[0::2], events[1::2]
+    of_items["item"], of_items["since"] = item, released
+    of_users["user"], of_users["since"], of_users["kind"] = user, registered, Kind.USER_REGISTERED
+    return Batch(events[~np.isnan(events["since"])], users, items)
+
+
+def _commands(columns: Columns) -> Batch:
+    commands = columns.records
+    problems = [_problem(command) for command in commands]
+    columns.refuse(map(bool, problems), problems.__getitem__)
+    columns.ids(by=[c.by for c in commands])
+    events = blank_events(len(commands))
+    events["kind"] = [Kind[c.action.upper()] for c in commands]
+    users, events["user"] = _sparse_ids(columns, "user", [c.user for c in commands])
+    items, events["item"] = _sparse_ids(columns, "item", [c.item for c in commands])
+    events["time"] = columns.times("time", [c.time for c in commands], columns.stamps)
+    events["since"] = columns.times("from", [c.since for c in commands], -math.inf)
+    events["until"] = columns.times("until", [c.until for c in commands], math.inf)
+    columns.refuse(events["since"] > events["until"], "from is later than until")
+    events["extra"] = columns.rows
+    texts = [msgspec.json.encode({"by": str(c.by), "note": c.note or ""}).decode() for c in commands]
+    return Batch(events, users, items, Ids.of(texts))
+
+
+def _problem(command: Command) -> str:
+    """Why a command's fields do not fit its action. A field that would narrow an action is never ignored."""
+    action, has_period = command.action, command.since is not None or command.until is not None
+    needed, other = ("user", "item") if action in _ON_USER else ("item", "user")
+    if getattr(command, needed) is None:
+        return f"no {needed} to {action}"
+    if action in _ON_RATINGS:
+        return f"{action} takes a user or a period, not both" if has_period and command.user is not None else ""
+    if has_period or getattr(command, other) is not None:
+        return f"{action} takes no {'period' if has_period else other}; hold and release do"
+    return ""
+
+
+def _sparse_ids(columns: Columns, name: str, given: list[Any]) -> tuple[Ids, np.ndarray]:
+    """The ids that are present, and each record's position among them or NONE."""
+    every = columns.ids(**{name: ["" if value is None else value for value in given]})
+    present = np.diff(every.bounds) > 0
+    return Ids(every.data, np.unique(every.bounds)), np.where(present, np.cumsum(present) - 1, NONE)
+
+
+BUILDERS = {"ratings": _ratings, "votes": _votes, "catalog": _catalog, "commands": _commands}

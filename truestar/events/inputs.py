@@ -1,0 +1,64 @@
+"""The JSON on the four input topics. Unknown fields are ignored."""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct
+
+Id = Annotated[str, Meta(min_length=1)] | int
+"""`7` is `"7"`; `"007"` is not."""
+
+Time = float | str
+"""Epoch seconds, epoch milliseconds or ISO 8601."""
+
+Action = Literal["confirm", "dismiss", "hold", "release", "ban", "unban", "erase"]
+
+
+class Rating(Struct, omit_defaults=True, gc=False):
+    """A user's rating of an item. It replaces their earlier ones, by `time`. Only a retraction may omit `rating`."""
+
+    user: Id
+    item: Id
+    rating: float | None = None
+    time: Time | None = None
+    deleted: bool | None = None
+
+
+class Vote(Struct, omit_defaults=True, gc=False):
+    """How helpful `voter` found the review of `item` by `author`: 0 to 5, or true (5) or false (0)."""
+
+    voter: Id
+    author: Id
+    item: Id
+    helpfulness: float | bool | None = None
+    time: Time | None = None
+    deleted: bool | None = None
+
+
+class CatalogEntry(Struct, omit_defaults=True, gc=False):
+    """When an `item` was `released`, or when a `user` `registered`."""
+
+    item: Id | None = None
+    released: Time | None = None
+    category: Any = None
+    user: Id | None = None
+    registered: Time | None = None
+
+
+class Command(Struct, omit_defaults=True, gc=False, rename={"since": "from"}):
+    """A moderator's decision.
+
+    `confirm` and `dismiss` name an item. `ban`, `unban` and `erase` name a user. `hold` and `release` name an item
+    and either a user or a period, `from` and `until`, both included and both optional.
+    """
+
+    action: Action
+    by: Id
+    item: Id | None = None
+    user: Id | None = None
+    since: Time | None = None
+    until: Time | None = None
+    note: str | None = None
+    time: Time | None = None
+
+
+INPUTS: dict[str, type[Struct]] = {"ratings": Rating, "votes": Vote, "catalog": CatalogEntry, "commands": Command}
