@@ -1,0 +1,83 @@
+"""The user step's kernel: keep each account's activity, age and trust, and stamp them on its events."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from truestar.compiled import inlined, lean
+from truestar.engine.index import Pairs, find, point_to
+from truestar.engine.table import Record, Rows, append, edit
+from truestar.events.batch import NONE, Kind
+from truestar.guard.standing import count_in, standing_of
+
+
+class Accounts(NamedTuple):
+    users: Rows
+    population: Rows
+    seen: Rows
+    seen_index: Pairs
+
+
+@inlined
+def _open_accounts(accounts: Accounts, through: int) -> None:
+    while accounts.users.size[0] <= through:
+        user = accounts.users.at[append(accounts.users)]
+        user.first_seen, user.since, user.last_rated = math.inf, math.inf, -math.inf
+        user.conduct = 1.0
+        user.trust = standing_of(accounts.population.at[0], user)
+
+
+@inlined
+def _is_first_rating(accounts: Accounts, event: Record) -> bool:
+    if event.kind != Kind.RATING or math.isnan(event.value) or find(accounts.seen_index, event.user, event.item) != NONE:
+        return False
+    row = append(accounts.seen)
+    accounts.seen.at[row].user, accounts.seen.at[row].item = event.user, event.item
+    point_to(accounts.seen_index, row)
+    return True
+
+
+@inlined
+def _note(accounts: Accounts, event: Record) -> None:
+    """Only a first rating of an item, or an earlier start, changes an account: repeats cannot build a history."""
+    user, population = accounts.users.at[event.user], edit(accounts.population, 0)
+    registration = event.kind == Kind.USER_REGISTERED
+    first_rating = _is_first_rating(accounts, event)
+    if not (registration or first_rating or event.time < user.first_seen):
+        return
+    edit(accounts.users, event.user)
+    count_in(population, user, -1)
+    if not registration:
+        user.seen, user.first_seen = True, min(user.first_seen, event.time)
+    user.since = min(user.since, event.since if registration else event.time)
+    if first_rating:
+        user.activity += 1
+        user.last_rated = max(user.last_rated, event.time)
+    count_in(population, user, 1)
+    user.trust = standing_of(population, user) * user.conduct
+
+
+@lean
+def apply_to_accounts(accounts: Accounts, coded: np.ndarray, outgoing: np.ndarray) -> None:
+    for k in range(len(coded)):
+        event = coded[k]
+        _open_accounts(accounts, max(event.user, event.author))
+        if event.user == NONE:
+            continue
+        user = accounts.users.at[event.user]
+        if event.kind == Kind.RATING or event.kind == Kind.VOTE or event.kind == Kind.USER_REGISTERED:
+            if event.user != event.author and not math.isnan(event.value):
+                _note(accounts, event)
+            stamped = outgoing[k]
+            stamped.activity, stamped.since, stamped.trust = user.activity, user.since, user.trust
+            stamped.banned, stamped.extra = user.banned, user.ring
+        elif event.kind == Kind.BAN or event.kind == Kind.UNBAN:
+            edit(accounts.users, event.user).banned = event.kind == Kind.BAN
+        elif event.kind == Kind.STANDING:
+            edit(accounts.users, event.user)
+            user.conduct, user.ring, user.trust = event.value, event.extra, event.trust
+        elif event.kind == Kind.ERASE:
+            count_in(edit(accounts.population, 0), edit(accounts.users, event.user), -1)
+            user.activity, user.ring, user.seen, user.banned = 0, 0, False, False
+            user.first_seen, user.since, user.last_rated = math.inf, math.inf, -math.inf

@@ -1,0 +1,76 @@
+"""The item step."""
+
+import numpy as np
+
+from truestar.engine import records
+from truestar.engine.dispatch import apply_to_shard
+from truestar.engine.index import PairIndex
+from truestar.engine.rules import Rules, as_record, mode_of
+from truestar.engine.shard import Book, Shard
+from truestar.engine.step import Step, may_create, runs_to_erasure
+from truestar.engine.table import Table
+from truestar.events.batch import NONE, Batch, Kind
+from truestar.scale import FIVE_STARS
+from truestar.settings import Settings
+
+
+class ItemStep(Step):
+    """One partition of items, with their ratings, votes and flags.
+
+    After `apply`, take the outputs (`truestar.results.outputs`), store the changed rows, then `mark_saved`.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        tables = {
+            "site": Table(records.SITE, 1),
+            "items": Table(records.ITEM),
+            "raters": Table(records.RATER),
+            "ledger": Table(records.RATING),
+            "reviews": Table(records.REVIEW),
+            "votes": Table(records.VOTE),
+            "rulings": Table(records.RULE),
+            "cases": Table(records.CASE),
+            "flags": Table(records.CASE),
+        }
+        super().__init__(tables)
+        self.settings, self.scale = settings, settings.scale or FIVE_STARS
+        self.decisions = Table(records.DECISION)
+        guard, roburec = as_record(settings.guard), as_record(settings.roburec)
+        self._rules = Rules(int(mode_of(settings.method)), self.scale.low, self.scale.high, guard, roburec)
+        self._ledger = PairIndex(tables["ledger"], "user", "item")
+        self._reviews = PairIndex(tables["reviews"], "user", "item")
+        self._votes = PairIndex(tables["votes"], "user", "review")
+
+    def reserve(self, ratings: int, votes: int) -> None:
+        """Make room ahead, where the size of a log is known."""
+        self._ledger.reserve(ratings)
+        self._votes.reserve(votes)
+
+    def apply(self, batch: Batch) -> None:
+        """Take in events from the user step or from refinement."""
+        for run in runs_to_erasure(batch):
+            # A command about a user goes to every partition, and means nothing where the user is unknown.
+            events = self._coded(run, may_create(run.events) & (run.events["item"] != NONE))
+            last = events[-1]
+            while len(events):
+                events = events[apply_to_shard(self._with_room_for(events), events) :]
+            if last["kind"] == Kind.ERASE and last["user"] != NONE:
+                self.user_names.erase(int(last["user"]))
+
+    def mark_saved(self) -> None:
+        super().mark_saved()
+        self.decisions.clear()
+
+    def _with_room_for(self, events: np.ndarray) -> Shard:
+        tables, kinds = self.tables, np.bincount(events["kind"], minlength=Kind.RELEASE + 1).tolist()
+        ledger_index = self._ledger.reserve(kinds[Kind.RATING])
+        review_index, vote_index = self._reviews.reserve(kinds[Kind.VOTE]), self._votes.reserve(kinds[Kind.VOTE])
+        tables["items"].reserve(len(self.item_names) - len(tables["items"]))
+        tables["raters"].reserve(len(self.user_names) - len(tables["raters"]))
+        tables["rulings"].reserve(kinds[Kind.HOLD] + kinds[Kind.RELEASE])
+        tables["cases"].reserve(len(events))
+        tables["flags"].reserve(2 * len(events))
+        self.decisions.reserve(len(tables["ledger"]) + 2 * len(events) + 1024)
+        views = {name: tables[name].view for name in Book._fields if name in tables}
+        book = Book(rules=self._rules, decisions=self.decisions.view, review_index=review_index, **views)
+        return Shard(book, ledger_index, tables["votes"].view, vote_index, tables["rulings"].view)

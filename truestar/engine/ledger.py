@@ -1,0 +1,127 @@
+"""Changing a rating in the ledger, with every sum that depends on it."""
+
+import math
+
+from truestar.compiled import inlined, part
+from truestar.engine.index import find
+from truestar.engine.records import BANNED_MARK, Life, Ruling
+from truestar.engine.rules import Mode, Rules, bin_of
+from truestar.engine.shard import Book
+from truestar.engine.table import Record, append, edit
+from truestar.events.batch import NONE
+
+PRIOR_QUALITY = 2.5
+"""A review starts in the middle of the vote scale, as if one vote had put it there (Sim 2017)."""
+
+_NO_WEIGHT = 1e-9
+
+
+@inlined
+def is_held(rating: Record) -> bool:
+    if rating.marks & BANNED_MARK:
+        return True
+    return rating.hold != 0 if rating.ruling == Ruling.NONE else rating.ruling != Ruling.RELEASE
+
+
+@inlined
+def quality_of(book: Book, rating: Record) -> float:
+    row = find(book.review_index, rating.user, rating.item) if book.reviews.size[0] else NONE
+    if row == NONE:
+        return PRIOR_QUALITY
+    return (PRIOR_QUALITY + book.reviews.at[row].total) / (1 + book.reviews.at[row].weight)
+
+
+@inlined
+def tally(book: Book, rating: Record, sign: int) -> None:
+    """Add a standing rating to the sums, or with sign -1 take it out."""
+    item, site, rater = edit(book.items, rating.item), edit(book.site, 0), edit(book.raters, rating.user)
+    item.ratings += sign
+    item.total += sign * rating.value
+    item.histogram[bin_of(book.rules, rating.value)] += sign
+    if is_held(rating):
+        item.held += sign
+    else:
+        item.admitted_total += sign * rating.value
+        item.weight += sign * rating.weight
+        item.weighted_total += sign * rating.weight * rating.value
+    rater.ratings += sign
+    site.ratings += sign
+    site.thin_ratings += sign * (rater.activity <= book.rules.guard[0].thin_ratings)
+    # The site's figures ignore moderators, so that undoing an action restores every score.
+    if rating.hold == 0:
+        site.admitted += sign
+        site.total += sign * rating.value
+    else:
+        rater.holds += sign
+
+
+@inlined
+def rescore(rules: Rules, item: Record, time: float) -> None:
+    item.version += 1
+    item.time = time
+    admitted = item.ratings - item.held
+    if item.ratings == 0:
+        item.reputation = math.nan
+        return
+    if rules.mode == Mode.GUARD:
+        prior_weight = rules.guard[0].prior_weight + _NO_WEIGHT
+        score = (item.weighted_total + prior_weight * item.prior) / (item.weight + prior_weight)
+    elif admitted == 0:
+        score = item.prior
+    elif item.weight > _NO_WEIGHT:
+        score = item.weighted_total / item.weight + item.offset
+    else:
+        score = item.admitted_total / admitted + item.offset
+    item.reputation = min(rules.high, max(rules.low, score))
+
+
+@inlined
+def site_mean(book: Book) -> float:
+    site = book.site.at[0]
+    return site.total / site.admitted if site.admitted else (book.rules.low + book.rules.high) / 2
+
+
+@inlined
+def announce(book: Book, row: int, time: float) -> None:
+    """Queue a decision with the rating's present status."""
+    rating, decision = book.ledger.at[row], book.decisions.at[append(book.decisions)]
+    item = book.items.at[rating.item]
+    item.version += 1
+    decision.row, decision.time, decision.version = row, time, item.version
+    decision.hold, decision.ruling, decision.marks = rating.hold, rating.ruling, rating.marks
+
+
+@part
+def restate(book: Book, row: int, hold: int, ruling: int, marks: int, time: float) -> None:
+    """Change what is said of a standing rating, announcing it if that holds or releases it."""
+    rating = book.ledger.at[row]
+    if rating.life != Life.STANDING or (rating.hold == hold and rating.ruling == ruling and rating.marks == marks):
+        return
+    was_held = is_held(edit(book.ledger, row))
+    tally(book, rating, -1)
+    rating.hold, rating.ruling, rating.marks = hold, ruling, marks
+    tally(book, rating, 1)
+    if is_held(rating) != was_held:
+        announce(book, row, time)
+        rescore(book.rules, book.items.at[rating.item], time)
+
+
+@inlined
+def reweigh(book: Book, row: int, weight: float) -> None:
+    """Change a standing rating's weight. The caller rescores the item."""
+    rating = book.ledger.at[row]
+    before = float(rating.weight)
+    rating.weight = weight
+    if rating.weight != before:
+        item = edit(book.items, edit(book.ledger, row).item)
+        if not is_held(rating):
+            item.weight += rating.weight - before
+            item.weighted_total += (rating.weight - before) * rating.value
+
+
+@inlined
+def hear_of(book: Book, event: Record) -> None:
+    """Copy what the user step said of an account."""
+    rater, site, thin = edit(book.raters, event.user), edit(book.site, 0), book.rules.guard[0].thin_ratings
+    site.thin_ratings += rater.ratings * (int(event.activity <= thin) - int(rater.activity <= thin))
+    rater.activity, rater.since, rater.trust, rater.ring = event.activity, event.since, event.trust, event.extra

@@ -1,0 +1,119 @@
+"""Moderators' commands. They lie over the automatic holds, which stay as they are underneath."""
+
+import math
+
+from truestar.compiled import inlined, part
+from truestar.engine.cases import close_case
+from truestar.engine.index import find
+from truestar.engine.ledger import quality_of, rescore, restate, tally
+from truestar.engine.records import BANNED_MARK, Ending, Flag, Life, Ruling
+from truestar.engine.shard import Shard
+from truestar.engine.table import Record, append, edit
+from truestar.engine.votes import pass_on_quality, revise_vote, tally_vote
+from truestar.events.batch import NONE, Kind
+
+
+@inlined
+def _rule_on(shard: Shard, row: int, ruling: int, time: float) -> None:
+    rating = shard.book.ledger.at[row]
+    restate(shard.book, row, int(rating.hold), int(ruling), int(rating.marks), time)
+
+
+@part
+def ruling_for(shard: Shard, rating: Record) -> int:
+    """The latest ruling that was waiting for this rating."""
+    row = shard.book.items.at[rating.item].latest_rule
+    while row != NONE:
+        rule = shard.rulings.at[row]
+        if rule.user == rating.user or (rule.user == NONE and rule.since <= rating.time <= rule.until):
+            return rule.ruling
+        row = rule.earlier_of_item
+    return int(Ruling.NONE)
+
+
+@part
+def settle_flag(shard: Shard, event: Record) -> None:
+    """Confirm or dismiss an item's latest case, and with it the ratings that it holds."""
+    book, confirm = shard.book, event.kind == Kind.CONFIRM
+    item = edit(book.items, event.item)
+    if item.case == NONE:
+        return
+    case, row = edit(book.cases, item.case), item.latest_rating
+    while row > case.after_row:
+        rating = book.ledger.at[row]
+        if rating.ruling == Ruling.CONFIRMED or (rating.hold != 0 and rating.ruling == Ruling.NONE):
+            _rule_on(shard, row, int(Ruling.CONFIRMED if confirm else Ruling.RELEASE), event.time)
+        elif confirm and rating.hold != 0 and case.ending == Ending.DISMISSED:
+            _rule_on(shard, row, int(Ruling.CONFIRMED), event.time)
+        row = rating.earlier_of_item
+    case.confirmed = confirm
+    if not confirm:
+        item.push = item.nuke = 1.0
+        if item.flag != Flag.DOWN:
+            close_case(book, event.item, int(Ending.DISMISSED), event.time)
+
+
+@part
+def hold_or_release(shard: Shard, event: Record) -> None:
+    book, ruling = shard.book, int(Ruling.HOLD if event.kind == Kind.HOLD else Ruling.RELEASE)
+    item = edit(book.items, event.item)
+    if event.user != NONE:
+        row = find(shard.ledger_index, event.user, event.item)
+        if row != NONE and book.ledger.at[row].life == Life.STANDING:
+            _rule_on(shard, row, ruling, event.time)
+            return
+    else:
+        row = item.latest_rating
+        while row != NONE:
+            if event.since <= book.ledger.at[row].time <= event.until:
+                _rule_on(shard, row, ruling, event.time)
+            row = book.ledger.at[row].earlier_of_item
+    row = append(shard.rulings)
+    rule = shard.rulings.at[row]
+    rule.user, rule.since, rule.until, rule.ruling = event.user, event.since, event.until, ruling
+    rule.earlier_of_item, item.latest_rule = item.latest_rule, row
+
+
+@part
+def ban_or_unban(shard: Shard, event: Record) -> None:
+    book, ban = shard.book, event.kind == Kind.BAN
+    rater = edit(book.raters, event.user)
+    if rater.banned == ban:
+        return
+    row = rater.latest_rating
+    while row != NONE:
+        rating = book.ledger.at[row]
+        marks = rating.marks | BANNED_MARK if ban else rating.marks & ~BANNED_MARK
+        restate(book, row, int(rating.hold), int(rating.ruling), int(marks), event.time)
+        row = rating.earlier_of_user
+    # Votes are tallied only while their voter is not banned.
+    rater.banned, row = False, rater.latest_vote
+    while row != NONE:
+        vote = shard.votes.at[row]
+        review = book.reviews.at[vote.review]
+        before = quality_of(book, review)
+        tally_vote(shard, vote, -1 if ban else 1)
+        pass_on_quality(shard, review, before, event.time)
+        row = vote.earlier_of_user
+    rater.banned = ban
+
+
+@part
+def erase(shard: Shard, event: Record) -> None:
+    """Blank an account's ratings and votes. The step then forgets its id."""
+    book = shard.book
+    rater = edit(book.raters, event.user)
+    row = rater.latest_rating
+    while row != NONE:
+        rating = edit(book.ledger, row)
+        if rating.life == Life.STANDING:
+            tally(book, rating, -1)
+            rescore(book.rules, book.items.at[rating.item], event.time)
+        rating.life, rating.value, rating.time = Life.ERASED, math.nan, 0.0
+        row = rating.earlier_of_user
+    row = rater.latest_vote
+    while row != NONE:
+        revise_vote(shard, row, math.nan, 0.0, event.time)
+        shard.votes.at[row].time = 0.0
+        row = shard.votes.at[row].earlier_of_user
+    rater.since, rater.ring = 0.0, 0

@@ -1,0 +1,111 @@
+"""Interned ids: each gets the number of its row in the tables, in order of first appearance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truestar.compiled import inlined, lean
+from truestar.engine.index import SALT, SLOT, hash_text, home, is_full, slots_for
+from truestar.engine.table import Rows, Table, append
+from truestar.events.batch import NONE
+from truestar.events.ids import Ids
+
+ERASED = 0xFF
+"""Overwrites an erased id. UTF-8 never holds this byte, so nothing can match it."""
+
+
+class Lookup(NamedTuple):
+    """Translates positions in one batch's list of ids into lasting codes."""
+
+    data: Rows
+    bounds: Rows
+    slots: np.ndarray
+    salt: np.uint64
+    given: Ids
+    known: np.ndarray  # per given id: its code, or NONE until it is needed
+
+
+@inlined
+def _locate(names: Lookup, text: np.ndarray, start: int, end: int) -> tuple[np.int64, np.uint8]:
+    slots, bounds = names.slots, names.bounds.at
+    position, tag = home(slots, hash_text(text, start, end, names.salt))
+    while slots[position].tag != 0:
+        code = slots[position].row
+        if slots[position].tag == tag and bounds[code + 1] - bounds[code] == end - start:
+            same = 0
+            while same < end - start and names.data.at[bounds[code] + same] == text[start + same]:
+                same += 1
+            if same == end - start:
+                break
+        position = (position + 1) & (len(slots) - 1)
+    return position, tag
+
+
+@lean
+def _translate(names: Lookup, positions: np.ndarray, create: np.ndarray, codes: np.ndarray) -> None:
+    for k in range(len(positions)):
+        given = positions[k]
+        if given != NONE and names.known[given] == NONE:
+            start, end = names.given.bounds[given], names.given.bounds[given + 1]
+            position, tag = _locate(names, names.given.data, start, end)
+            slot = names.slots[position]
+            if slot.tag == 0 and create[k]:
+                for byte in range(start, end):
+                    names.data.at[append(names.data)] = names.given.data[byte]
+                slot.row, slot.tag = append(names.bounds) - 1, tag
+                names.bounds.at[slot.row + 1] = names.data.size[0]
+            if slot.tag != 0:
+                names.known[given] = slot.row
+        codes[k] = NONE if given == NONE else names.known[given]
+
+
+@lean
+def _fill(names: Lookup) -> None:
+    for code in range(names.bounds.size[0] - 1):
+        position, tag = _locate(names, names.data.at, names.bounds.at[code], names.bounds.at[code + 1])
+        names.slots[position].row, names.slots[position].tag = code, tag
+
+
+class Names:
+    """Ids end to end in two tables, with an index."""
+
+    def __init__(self) -> None:
+        self.data, self.bounds = Table(np.uint8), Table(np.int64, 1)
+        self._slots = np.zeros(0, SLOT)
+        self._given: Ids | None = None
+        self._known = np.empty(0, np.int32)
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    @property
+    def ids(self) -> Ids:
+        return Ids(self.data.rows, self.bounds.rows)
+
+    def codes(self, given: Ids, positions: np.ndarray, create: np.ndarray | bool = True) -> np.ndarray:
+        """Codes of the ids at `positions`, which may hold NONE. An unknown id is added, or NONE without `create`."""
+        if given is not self._given:
+            self._given, self._known = given, np.full(given.size, NONE, np.int32)
+        more = min(given.size, len(positions))
+        self.data.reserve(len(given.data))
+        self.bounds.reserve(more)
+        stale = is_full(self._slots, len(self) + more)
+        if stale:
+            self._slots = slots_for(len(self) + more)
+        lookup = Lookup(self.data.view, self.bounds.view, self._slots, SALT, given, self._known)
+        if stale:
+            _fill(lookup)
+        codes = np.empty(len(positions), np.int32)
+        _translate(lookup, np.array(positions, np.int32), np.full(len(positions), create), codes)
+        return codes
+
+    def code(self, name: str) -> int:
+        """One id's code, or NONE."""
+        return int(self.codes(Ids.of([name]), np.zeros(1), create=False)[0])
+
+    def erase(self, code: int) -> None:
+        """Forget an id. Its code stays taken, and the same id gets a new one if it returns."""
+        start, end = self.bounds.rows[code : code + 2]
+        self.data.rows[start:end] = ERASED
+        self.data.view.changed[start:end] = True
+        self._known[self._known == code] = NONE

@@ -1,0 +1,107 @@
+"""A rating's arrival at its item."""
+
+import math
+
+from truestar.compiled import inlined, part
+from truestar.engine.cases import close_case, open_case, report
+from truestar.engine.index import find, point_to
+from truestar.engine.ledger import announce, hear_of, is_held, quality_of, rescore, site_mean, tally
+from truestar.engine.moderation import ruling_for
+from truestar.engine.records import BANNED_MARK, Cause, Ending, Flag, Life, Ruling
+from truestar.engine.rules import Mode, bin_of
+from truestar.engine.shard import Book, Shard
+from truestar.engine.table import Record, append, edit
+from truestar.events.batch import NONE
+from truestar.guard.arrival import admit, follow_up
+from truestar.guard.weights import risk_of, weight_of
+from truestar.methods import roburec
+
+
+@inlined
+def apply_rating(shard: Shard, event: Record) -> None:
+    book = shard.book
+    earlier = find(shard.ledger_index, event.user, event.item)
+    was_held, ruling = False, int(Ruling.NONE)
+    if earlier != NONE:
+        old = book.ledger.at[earlier]
+        if event.time < old.time:
+            return
+        if event.value == old.value or (math.isnan(event.value) and math.isnan(old.value)):
+            # A repeat. Its time is kept only so that a late edit from in between cannot win.
+            edit(book.ledger, earlier).time = event.time
+            return
+        if old.life == Life.STANDING:
+            was_held = is_held(old)
+            tally(book, old, -1)
+        edit(book.ledger, earlier).life = Life.REPLACED
+        # A moderator's hold survives an edit; a release was for the value they saw.
+        ruling = old.ruling if old.ruling != Ruling.RELEASE else ruling
+
+    hear_of(book, event)
+    book.raters.at[event.user].banned = event.banned
+    item = edit(book.items, event.item)
+    row = _enter(shard, event)
+    rating = book.ledger.at[row]
+    rating.ruling = ruling if ruling != Ruling.NONE or item.latest_rule == NONE else ruling_for(shard, rating)
+    if rating.life == Life.STANDING:
+        _judge(book, row, was_held)
+    else:
+        rescore(book.rules, item, event.time)
+
+
+@inlined
+def _enter(shard: Shard, event: Record) -> int:
+    book = shard.book
+    item, rater, row = book.items.at[event.item], book.raters.at[event.user], append(book.ledger)
+    rating = book.ledger.at[row]
+    rating.user, rating.item, rating.value, rating.time = event.user, event.item, event.value, event.time
+    rating.life = Life.RETRACTION if math.isnan(event.value) else Life.STANDING
+    rating.marks = BANNED_MARK if rater.banned else 0
+    rating.earlier_of_item, item.latest_rating = item.latest_rating, row
+    rating.earlier_of_user, rater.latest_rating = rater.latest_rating, row
+    item.arrivals += 1
+    point_to(shard.ledger_index, row)
+    return row
+
+
+@inlined
+def _judge(book: Book, row: int, was_held: bool) -> None:
+    rules, rating = book.rules, book.ledger.at[row]
+    item, rater = book.items.at[rating.item], book.raters.at[rating.user]
+    rating.weight = 1.0
+    if rules.mode == Mode.GUARD:
+        rating.hold = admit(book, row)
+        rating.weight = weight_of(rules.guard[0], rater.trust, quality_of(book, rating))
+    elif rules.mode == Mode.ROBUREC:
+        rating.hold = roburec.admit(rules, book.site.at[0], item, rating, book.raters.size[0])
+    elif rules.mode == Mode.REFINED and item.ratings > item.held:
+        rating.weight = item.weight / (item.ratings - item.held)
+    tally(book, rating, 1)
+    item.prior = site_mean(book)
+    if is_held(rating) or was_held:
+        announce(book, row, rating.time)
+    rescore(rules, item, rating.time)
+
+    if rules.mode == Mode.GUARD:
+        follow_up(book, row)
+    elif rules.mode == Mode.ROBUREC and (rating.hold != 0 or item.flag == Flag.OPEN):
+        _flag_overwhelmed(book, rating)
+    rating.risk = risk_of(rater.trust, bin_of(rules, rating.value), item.thin_share, rating.hold != 0)
+    rating.arrival_risk = rating.risk
+
+
+@part
+def _flag_overwhelmed(book: Book, rating: Record) -> None:
+    item = book.items.at[rating.item]
+    overwhelmed = abs(rating.hold) == Cause.OVERWHELMED
+    if item.flag != Flag.OPEN:
+        if overwhelmed:
+            open_case(book, rating.item, 1 if rating.hold > 0 else -1, int(Cause.OVERWHELMED), rating.time).held = 1
+            report(book, item, rating.time)
+        return
+    case = edit(book.cases, item.case)
+    if overwhelmed:
+        case.held += 1
+        case.until = rating.time
+    elif case.cause == Cause.OVERWHELMED and roburec.has_calmed(book.rules, item, case.direction):
+        close_case(book, rating.item, int(Ending.OVER), rating.time)

@@ -1,0 +1,65 @@
+"""What the user and item steps share: named tables, interned ids, and erasure."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from truestar.engine.names import Names
+from truestar.engine.table import Table
+from truestar.events.batch import FIRST_REFINEMENT, NONE, Batch, Kind
+from truestar.events.ids import Ids
+
+Tables = Mapping[str, np.ndarray]
+"""One partition of one step: each table's rows, by the table's name."""
+
+
+def ids_in(tables: Tables, what: str) -> Ids:
+    """The `user`, `item` or `text` ids of a partition, by code."""
+    return Ids(tables[f"{what}_data"], tables[f"{what}_bounds"])
+
+
+class Step:
+    """One partition of a stage. `tables` is all of its state."""
+
+    def __init__(self, tables: dict[str, Table], **names: Names) -> None:
+        self.user_names, self.item_names = Names(), Names()
+        self.tables = tables
+        for what, interned in {"user": self.user_names, "item": self.item_names, **names}.items():
+            self.tables |= {f"{what}_data": interned.data, f"{what}_bounds": interned.bounds}
+
+    def rows(self) -> Tables:
+        """The tables as they stand, not copied."""
+        return {name: table.rows for name, table in self.tables.items()}
+
+    def mark_saved(self) -> None:
+        for table in self.tables.values():
+            table.mark_saved()
+
+    def _coded(self, batch: Batch, create: np.ndarray) -> np.ndarray:
+        """A copy of the events with this partition's codes in place of the batch's."""
+        events = copy_of(batch.events)
+        events["item"] = self.item_names.codes(batch.items, events["item"], create)
+        if (events["author"] == NONE).all():
+            events["user"] = self.user_names.codes(batch.users, events["user"], create)
+        else:
+            # Interleaved, so that codes follow the order of events wherever a batch ends.
+            both = np.stack([events["user"], events["author"]], axis=1).ravel()
+            events["user"], events["author"] = self.user_names.codes(batch.users, both, create.repeat(2)).reshape(-1, 2).T
+        return events
+
+
+def copy_of(events: np.ndarray) -> np.ndarray:
+    # NumPy copies records field by field, several times slower than their bytes.
+    return np.ascontiguousarray(events).view(np.uint8).copy().view(events.dtype)
+
+
+def may_create(events: np.ndarray) -> np.ndarray:
+    """Refinement works from an older view, and must not bring back an id erased since."""
+    return events["kind"] < FIRST_REFINEMENT
+
+
+def runs_to_erasure(batch: Batch) -> Iterator[Batch]:
+    """Cut after each erasure, since the id means someone new from there on."""
+    cuts = [0, *(np.flatnonzero(batch.events["kind"] == Kind.ERASE) + 1).tolist(), len(batch)]
+    return (batch[start:end] for start, end in pairwise(cuts) if end > start)

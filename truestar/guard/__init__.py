@@ -1,0 +1,1 @@
+"""The default method. `docs/guard.md` explains the model."""

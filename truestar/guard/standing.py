@@ -1,0 +1,54 @@
+"""An account's standing: where its activity and age place it among the site's own ratings."""
+
+import numpy as np
+
+from truestar.compiled import inlined, lean
+from truestar.engine.records import BUCKETS
+from truestar.engine.table import Record
+
+DAY = 86_400.0
+LEAST_STANDING = 0.1
+
+
+@inlined
+def _doublings(amount: float) -> int:
+    bucket = 0
+    while amount >= 1 and bucket < BUCKETS - 1:
+        amount /= 2
+        bucket += 1
+    return bucket
+
+
+@inlined
+def _buckets(user: Record) -> tuple[int, int]:
+    return _doublings(user.activity - 1.0), _doublings((user.last_rated - user.since) / DAY)
+
+
+@inlined
+def count_in(population: Record, user: Record, sign: int) -> None:
+    activity, age = _buckets(user)
+    population.activity[activity] += sign * user.activity
+    population.age[age] += sign * user.activity
+
+
+@inlined
+def _midrank(counts: np.ndarray, bucket: int) -> float:
+    below = total = 0
+    for k in range(BUCKETS):
+        total += counts[k]
+        below += counts[k] * (k < bucket)
+    return (below + 0.5 * counts[bucket] + 0.5) / (total + 1)
+
+
+@inlined
+def standing_of(population: Record, user: Record) -> float:
+    """From LEAST_STANDING to 1. Where everyone rates once, everyone stands in the middle."""
+    activity, age = _buckets(user)
+    rank = (_midrank(population.activity, activity) + _midrank(population.age, age)) / 2
+    return LEAST_STANDING + (1 - LEAST_STANDING) * rank
+
+
+@lean
+def fill_standings(population: np.ndarray, users: np.ndarray, standings: np.ndarray) -> None:
+    for code in range(len(users)):
+        standings[code] = standing_of(population[0], users[code])
