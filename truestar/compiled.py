@@ -36,6 +36,11 @@ def part(function: F) -> F:
     return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
+def allocating(function: F) -> F:
+    """As `part`, for a part that makes arrays. It may not return one to a `lean` caller."""
+    return register_jitable(_nrt=True, error_model="numpy")(function)
+
+
 def _compile(function: F, allocates: bool) -> F:
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
     dispatcher: Any = numba.njit(**options)(function)

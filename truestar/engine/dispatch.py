@@ -68,9 +68,6 @@ def _apply_to_item(shard: Shard, event: Record) -> None:
     elif event.kind == Kind.REVIEW:
         item.refined_at = item.arrivals
         review(book, int(event.item), int(item.arrivals), item.time)
-    elif event.kind == Kind.OFFSET:
-        item.offset = event.value
-        rescore(book.rules, item, item.time)
     elif event.kind == Kind.DETECTED:
         apply_detection(book, event)
     elif event.user != NONE and event.kind == Kind.VOTE_WEIGHT:

@@ -69,9 +69,9 @@ def rescore(rules: Rules, item: Record, time: float) -> None:
     elif admitted == 0:
         score = item.prior
     elif item.weight > _NO_WEIGHT:
-        score = item.weighted_total / item.weight + item.offset
+        score = item.weighted_total / item.weight
     else:
-        score = item.admitted_total / admitted + item.offset
+        score = item.admitted_total / admitted
     item.reputation = min(rules.high, max(rules.low, score))
 
 

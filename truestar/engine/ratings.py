@@ -14,7 +14,7 @@ from truestar.engine.table import Record, append, edit
 from truestar.events.batch import NONE
 from truestar.guard.arrival import admit, follow_up
 from truestar.guard.weights import risk_of, weight_of
-from truestar.methods import roburec
+from truestar.methods.roburec import control_admission, has_calmed
 
 
 @inlined
@@ -73,7 +73,7 @@ def _judge(book: Book, row: int, was_held: bool) -> None:
         rating.hold = admit(book, row)
         rating.weight = weight_of(rules.guard[0], rater.trust, quality_of(book, rating))
     elif rules.mode == Mode.ROBUREC:
-        rating.hold = roburec.admit(rules, book.site.at[0], item, rating, book.raters.size[0])
+        rating.hold = control_admission(rules, book.site.at[0], item, rating, book.raters.size[0])
     elif rules.mode == Mode.REFINED and item.ratings > item.held:
         rating.weight = item.weight / (item.ratings - item.held)
     tally(book, rating, 1)
@@ -103,5 +103,5 @@ def _flag_overwhelmed(book: Book, rating: Record) -> None:
     if overwhelmed:
         case.held += 1
         case.until = rating.time
-    elif case.cause == Cause.OVERWHELMED and roburec.has_calmed(book.rules, item, case.direction):
+    elif case.cause == Cause.OVERWHELMED and has_calmed(book.rules, item, case.direction):
         close_case(book, rating.item, int(Ending.OVER), rating.time)

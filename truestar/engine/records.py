@@ -103,7 +103,6 @@ ITEM = np.dtype(
         ("weighted_total", "<f8"),
         ("weight", "<f8"),
         ("prior", "<f8"),  # the site's mean when the item was last judged
-        ("offset", "<f8"),  # stars that a whole-graph method adds to the weighted mean
         ("agreement", "<f8"),
         ("trust", "<f8"),
         ("time", "<f8"),  # of the last change

@@ -28,13 +28,12 @@ class Kind(IntEnum):
     ERASE = 16  # user
 
     # Refinement. These never create a user or an item.
-    STANDING = 20  # user, value (conduct), extra (ring); to items also activity, since, trust
+    STANDING = 20  # user, value (conduct), trust, extra (ring); to items also activity and since
     LOCKSTEP = 21  # user, item, value (1 if the rating is part of a ring's work, else 0)
     VOTE_WEIGHT = 22  # user, author, item, value
     RATING_WEIGHT = 23  # user, item, value
     REVIEW = 24  # item
-    OFFSET = 25  # item, value (stars between a method's score and its weighted mean)
-    DETECTED = 26  # item, value (1 push, -1 nuke, 0 neither), extra (which detector)
+    DETECTED = 25  # item, value (1 push, -1 nuke, 0 neither), extra (which detector)
 
 
 FIRST_MODERATION, FIRST_REFINEMENT = int(Kind.CONFIRM), int(Kind.STANDING)

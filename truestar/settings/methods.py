@@ -14,6 +14,13 @@ USER_FEATURES = (
 class RobuRec(Section):
     """Admission control (Noh 2014)."""
 
+    warm_up: int = setting(20, "Ratings of an item that are admitted unchecked and fix its Agreement.", low=1)
+    alpha: float = setting(1.2, "Factor on Trust for a rating above the Agreement; one below uses 2 - alpha.", low=1, high=1.99)
+    c_max: float = setting(2.0, "Trust at which ratings above the Agreement are held.", low=1e-6)
+    c_min: float = setting(0.2, "Trust at which ratings below the Agreement are held.", low=0)
+    equal_per_user: float = setting(0.2, "Cap on ratings equal to the Agreement, as a share of all accounts.", low=0)
+    equal_per_rating: float = setting(2.0, "The same cap, as a multiple of the item's initial ratings.", low=0)
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrueReputation(Section):

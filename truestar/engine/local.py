@@ -1,0 +1,48 @@
+"""Both steps in one process, with one partition each and no servers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from truestar.engine.items import ItemStep
+from truestar.engine.snapshot import Snapshot
+from truestar.engine.users import UserStep
+from truestar.events.batch import Batch
+from truestar.events.history import batches_of
+from truestar.log import Log
+from truestar.settings import Settings
+
+Progress = Callable[[int], object]
+
+
+class LocalPipeline:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.users, self.items = UserStep(), ItemStep(settings)
+
+    def apply(self, batch: Batch) -> None:
+        self.items.apply(self.users.apply(batch))
+
+    def refine(self) -> None:
+        from truestar.refinement.advice import advise  # slow to import, and often not needed
+
+        for stage, _, batch in advise(self.snapshot(), self.settings):
+            (self.users if stage == "users" else self.items).apply(batch)
+
+    def snapshot(self) -> Snapshot:
+        """A view of the tables, valid until the next event."""
+        return Snapshot([self.users.rows()], [self.items.rows()], self.items.scale)
+
+
+def run_log(log: Log, settings: Settings, commands: Batch | None = None, progress: Progress | None = None) -> Snapshot:
+    """Apply a whole log, then refine once. Refining only at the end keeps later events out of `arrival_risk`."""
+    pipeline = LocalPipeline(replace(settings, scale=log.scale))
+    pipeline.users.reserve(len(log.ratings.time))
+    pipeline.items.reserve(len(log.ratings.time), len(log.votes.time))
+    for batch in batches_of(log, commands):
+        pipeline.apply(batch)
+        pipeline.items.decisions.clear()
+        if progress:
+            progress(len(batch))
+    if settings.refine:
+        pipeline.refine()
+    return pipeline.snapshot()

@@ -1,0 +1,63 @@
+"""The crowds that a campaign can come from, and what the site says is usual for each."""
+
+from truestar.compiled import inlined
+from truestar.engine.records import BINS, Cause
+from truestar.engine.table import Record
+from truestar.guard.standing import DAY
+
+ANYONE, THIN, YOUNG, SUSPECT = (int(cause) - 1 for cause in (Cause.RUSH, Cause.THIN, Cause.YOUNG, Cause.SUSPECT))
+
+REACHES = 3
+"""A campaign may use the end of the scale, the two bins at that end, or all from the middle on."""
+
+SITE_STRENGTH = 3.0
+"""Ratings' worth of the site's distribution in an item's baseline. Items differ widely, so it is small."""
+
+_HOLDS_TO_SUSPECT = 2
+_LEAST_CROWD_SHARE = 0.01
+
+
+@inlined
+def crowds_of(guard: Record, rater: Record, rating: Record) -> int:
+    """A bit for each crowd that a rating's account belongs to."""
+    thin = rater.activity <= guard.thin_ratings
+    young = rating.time - rater.since <= guard.young_days * DAY
+    suspect = rater.ring != 0 or rater.holds - (rating.hold != 0) >= _HOLDS_TO_SUSPECT
+    return 1 << ANYONE | int(thin) << THIN | int(young) << YOUNG | int(suspect) << SUSPECT
+
+
+@inlined
+def depth_of(value_bin: int, direction: int) -> int:
+    """Bins between a value and the end of the scale that `direction` drives towards."""
+    return BINS - 1 - value_bin if direction > 0 else value_bin
+
+
+@inlined
+def site_count(site: Record, crowd: int, direction: int, reach: int) -> float:
+    """The crowd's admitted ratings within `reach` bins of an end, plus one for each bin so that none is empty."""
+    count = 0.0
+    for depth in range(reach):
+        count += site.values[crowd, depth_of(depth, direction)] + 1
+    return count
+
+
+@inlined
+def site_share(site: Record, crowd: int, direction: int, reach: int) -> float:
+    return site_count(site, crowd, direction, reach) / site_count(site, crowd, direction, BINS)
+
+
+@inlined
+def crowd_share(site: Record, crowd: int, thin_here: int, ratings_here: int) -> float:
+    """The share of the site's ratings that come from a crowd. The item under review is left out of the thin share."""
+    if crowd == THIN:
+        # Everyone starts thin, so this goes by who is thin now. With nothing else on the site, expect all to be.
+        share = (site.thin_ratings - thin_here + 1) / (site.ratings - ratings_here + 1)
+    else:
+        share = site_count(site, crowd, 1, BINS) / site_count(site, ANYONE, 1, BINS)
+    return min(1.0, max(_LEAST_CROWD_SHARE, share))
+
+
+@inlined
+def dispersion(guard: Record, site: Record) -> float:
+    """How much nearby ratings of one item agree beyond chance, on this site."""
+    return guard.least_dispersion + max(0.0, site.covariance / (site.variance + 100))

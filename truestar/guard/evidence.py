@@ -1,0 +1,192 @@
+"""The evidence against one run of an item's ratings: its values, its rate and its crowd."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truestar.compiled import inlined, part
+from truestar.engine.records import BINS, CROWDS
+from truestar.engine.table import Record
+from truestar.guard.chance import rate_surprise, share_surprise
+from truestar.guard.crowds import ANYONE, SITE_STRENGTH, depth_of, site_share
+
+# One standing rating, as a review sees it. An item's entries are in time order.
+ENTRY = np.dtype(
+    [
+        ("time", "f8"),
+        ("tick", "f8"),  # ratings that the site had taken by then
+        ("trust", "f4"),
+        ("weight", "f4"),
+        ("row", "i4"),
+        ("arrival", "i4"),
+        ("bin", "i1"),
+        ("crowds", "u1"),
+        ("was_held", "?"),
+        ("pardoned", "?"),
+        ("hold", "i1"),  # the review's verdict
+    ],
+    align=True,
+)
+# What a review knows of the site.
+SETTING = np.dtype([("crowd_shares", "f8", CROWDS), ("dispersion", "f8"), ("resolution", "f8"), ("timed", "?")])
+
+_NEIGHBOURS = 8
+"""A run among this many equally quick or thin neighbours is only part of a wider rush."""
+_LEAST_NEIGHBOURS = 3
+_CLOCK_SLACK = 5.0
+"""The rate is measured against the site's traffic, but kept within this factor of what the calendar says."""
+_CROWD_STRENGTH = 10.0
+_MOST_CROWD_ODDS = 2.5
+"""A crowd may be this much more given to some values. More would let attackers teach the site their habits."""
+_LAUNCH_SHARE = 0.3
+"""Share of the rate evidence that counts at an item's launch, when a rush is to be expected."""
+
+
+class Pattern(NamedTuple):
+    crowd: int
+    direction: int
+    reach: int
+
+
+class Finding(NamedTuple):
+    pattern: Pattern
+    first: int
+    last: int
+    matching: int
+    among: int
+    usual_share: float
+    usual_crowd: float
+    pace: float
+    values: float
+    rate: float
+    crowd: float
+    excess: float
+    shift: float
+    was_held: int
+
+
+@inlined
+def in_crowd(entry: Record, crowd: int) -> bool:
+    return entry.crowds >> crowd & 1 == 1
+
+
+@inlined
+def has_value(entry: Record, pattern: Pattern) -> bool:
+    return depth_of(entry.bin, pattern.direction) < pattern.reach
+
+
+@inlined
+def matches(entry: Record, pattern: Pattern) -> bool:
+    return in_crowd(entry, pattern.crowd) & has_value(entry, pattern) & (not entry.pardoned)
+
+
+@inlined
+def _odds(share: float) -> float:
+    return share / (1 - share)
+
+
+@part
+def _baseline(guard: Record, site: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int) -> tuple[float, float, float]:
+    """The usual share of the pattern's values, the ratings' worth behind it, and the usual depth.
+
+    It comes from unheld ratings around the run, and from those within it that are not the crowd's.
+    """
+    crowd, direction, reach = pattern
+    on_site = site_share(site, ANYONE, direction, reach)
+    known, hits, from_crowd, depth = SITE_STRENGTH, SITE_STRENGTH * on_site, 0.0, 0.0
+    for nearer in range(1, BINS):
+        depth += SITE_STRENGTH * (1 - site_share(site, ANYONE, direction, nearer))
+    later = later_hits = 0.0
+    for k in range(max(0, first - int(guard.memory)), min(len(entries), last + 1 + int(guard.memory))):
+        entry = entries[k]
+        if entry.was_held or (first <= k <= last and in_crowd(entry, crowd)):
+            continue
+        known += entry.weight
+        hits += entry.weight * has_value(entry, pattern)
+        from_crowd += entry.weight * in_crowd(entry, crowd)
+        depth += entry.weight * depth_of(entry.bin, direction)
+        if k > last:
+            later += entry.weight
+            later_hits += entry.weight * has_value(entry, pattern)
+    # If later raters go on saying the same, the run was the start of a real change.
+    share = max(hits / known, (later_hits + _CROWD_STRENGTH * hits / known) / (later + _CROWD_STRENGTH))
+    leaning = min(_MOST_CROWD_ODDS, max(1.0, _odds(site_share(site, crowd, direction, reach)) / _odds(on_site)))
+    odds = _odds(share) * leaning ** (1 - from_crowd / known)
+    return odds / (1 + odds), known, depth / known
+
+
+@inlined
+def _expected_by(clock: np.ndarray, step: float, first: int, last: int, width: int) -> float:
+    """Ratings expected during a run at the faster of the rates before and after it; 0 if neither is known."""
+    rate = 0.0
+    before, after = min(width, first), min(width, len(clock) - 1 - last)
+    if before >= _LEAST_NEIGHBOURS:
+        rate = before / (clock[first] - clock[first - before] + step)
+    if after >= _LEAST_NEIGHBOURS:
+        rate = max(rate, after / (clock[last + after] - clock[last] + step))
+    return rate * (clock[last] - clock[first] + step)
+
+
+@part
+def _rate(guard: Record, setting: Record, entries: np.ndarray, first: int, last: int, width: int) -> tuple[float, float]:
+    """How many times its usual rate the run has, and the evidence in that."""
+    by_calendar = _expected_by(entries["time"], setting.resolution, first, last, width)
+    if not setting.timed or by_calendar == 0:
+        return 1.0, 0.0
+    by_traffic = _expected_by(entries["tick"], 1.0, first, last, width)
+    expected = min(by_calendar * _CLOCK_SLACK, max(by_calendar / _CLOCK_SLACK, by_traffic))
+    evidence = min(guard.context_cap, rate_surprise(float(last - first), expected, guard.rate_shape))
+    return (last - first) / expected, evidence * (_LAUNCH_SHARE if first < _LEAST_NEIGHBOURS else 1.0)
+
+
+@part
+def _usual_crowd(setting: Record, entries: np.ndarray, crowd: int, first: int, last: int, width: int) -> float:
+    known, members = _LEAST_NEIGHBOURS, _LEAST_NEIGHBOURS * setting.crowd_shares[crowd]
+    for start, end in ((max(0, first - width), first), (last + 1, min(len(entries), last + 1 + width))):
+        for k in range(start, end):
+            known += not entries[k].was_held
+            members += in_crowd(entries[k], crowd) and not entries[k].was_held
+    return max(setting.crowd_shares[crowd], members / known)
+
+
+@part
+def examine(guard: Record, site: Record, setting: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int) -> Finding:
+    """Weigh the run from `first` to `last`, both included."""
+    matching = among = was_held = depth = 0
+    for k in range(first, last + 1):
+        if in_crowd(entries[k], pattern.crowd):
+            among += 1
+            depth += depth_of(entries[k].bin, pattern.direction)
+            matching += matches(entries[k], pattern)
+            was_held += entries[k].was_held
+    share, known, usual_depth = _baseline(guard, site, entries, pattern, first, last)
+    values = share_surprise(matching, among, share, 1 / (1 / known + setting.dispersion))
+
+    # Any rush has streaks, so weak values must stand out from their own neighbours.
+    width = len(entries) if values >= guard.strong_values else _NEIGHBOURS
+    pace, rate = _rate(guard, setting, entries, first, last, width)
+    usual_crowd, crowd = 1.0, 0.0
+    if pattern.crowd != ANYONE:
+        usual_crowd = _usual_crowd(setting, entries, pattern.crowd, first, last, width)
+        crowd = min(guard.context_cap, share_surprise(among, last - first + 1, usual_crowd, _CROWD_STRENGTH))
+    excess, shift = (matching / among - share) / (1 - share), (usual_depth - depth / among) / (BINS - 1)
+    return Finding(pattern, first, last, matching, among, share, usual_crowd, pace, values, rate, crowd, excess, shift, was_held)
+
+
+@inlined
+def total_evidence(finding: Finding) -> float:
+    return finding.values + finding.rate + finding.crowd
+
+
+@inlined
+def convicts(guard: Record, finding: Finding, established: bool) -> bool:
+    """Whether a run is a campaign's. Less is asked of one already held, or of more of an established campaign."""
+    bar = guard.hysteresis if established or 2 * finding.was_held >= finding.matching else 1.0
+    return (
+        finding.matching >= bar * guard.least_ratings
+        and finding.excess >= bar * guard.least_excess
+        and finding.shift >= bar * guard.least_shift
+        and finding.values >= bar * guard.value_evidence
+        and finding.rate + finding.crowd >= bar * guard.context_evidence
+        and total_evidence(finding) >= bar * guard.evidence
+    )

@@ -1,0 +1,199 @@
+"""Reviewing an item: the one place that decides which ratings stay held and whether its flag is up.
+
+Arrival reviews an item's recent ratings when its Trust leaves its bounds. Refinement reviews all of them, once it
+has brought what is known of the raters up to date.
+"""
+
+import math
+
+import numpy as np
+
+from truestar.compiled import allocating, inlined, part
+from truestar.engine.cases import close_case, open_case, report
+from truestar.engine.ledger import PRIOR_QUALITY, quality_of, rescore, restate, reweigh, site_mean
+from truestar.engine.records import BANNED_MARK, BINS, CROWDS, LOCKSTEP_MARK, Cause, Ending, Flag, Life, Ruling
+from truestar.engine.rules import Rules, bin_of
+from truestar.engine.shard import Book
+from truestar.engine.table import Record, edit
+from truestar.guard.crowds import THIN, crowd_share, crowds_of, dispersion
+from truestar.guard.evidence import ENTRY, SETTING, Finding, in_crowd, matches
+from truestar.guard.scan import no_finding, strongest_campaign
+from truestar.guard.sorting import sort_positions
+from truestar.guard.standing import DAY
+from truestar.guard.weights import risk_of, weight_of
+
+_MOST_RUNS = 12
+"""Runs that one review can hold: a campaign may pause, change accounts or come from both sides."""
+
+
+@inlined
+def agreement_of(rules: Rules, item: Record) -> float:
+    known = total = 0.0
+    for k in range(BINS):
+        known += item.baseline[k]
+        total += k * item.baseline[k]
+    return rules.low + (rules.high - rules.low) * total / known / (BINS - 1) if known else math.nan
+
+
+@allocating
+def review(book: Book, code: int, depth: int, time: float) -> None:
+    """Judge the item's latest `depth` arrivals afresh."""
+    item = edit(book.items, code)
+    item.reviewed_at, whole = item.arrivals, depth >= item.arrivals
+    gathered = np.empty(min(depth, item.arrivals), ENTRY)
+    size = _gather(book, item, gathered)
+    entries, open_entries = np.empty(size, ENTRY), np.empty(size, ENTRY)
+    order, spare, clocks = np.empty(size, np.int64), np.empty(size, np.int64), np.empty((3, size + 1))
+    sort_positions(gathered[:size]["time"], order, spare)
+    for k in range(size):
+        entries[k] = gathered[order[k]]
+        # Late arrivals scramble the ticks; the k-th rating by time takes the k-th tick.
+        entries[k].tick = gathered[k].row
+    setting = np.empty(1, SETTING)
+    _describe(book, entries, setting[0])
+    _keep_standing_holds(book, item, entries, whole)
+
+    strongest = no_finding()
+    for _ in range(_MOST_RUNS):
+        count = _without_held(entries, open_entries, order)
+        found = strongest_campaign(book.rules.guard[0], book.site.at[0], setting[0], open_entries[:count], clocks, strongest.pattern.direction)
+        if found.matching == 0:
+            break
+        _hold_surplus(entries, order[found.first : found.last + 1], found, clocks[0], spare)
+        strongest = found if strongest.matching == 0 else strongest
+    _enforce(book, item, entries, time)
+    _update_case(book, code, entries, strongest, time)
+
+
+@part
+def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
+    """Fill `entries` with the standing ratings among the latest arrivals, oldest first, and count them."""
+    guard, row, free = book.rules.guard[0], item.latest_rating, len(entries)
+    for step in range(len(entries)):
+        if book.ledger.at[row].life == Life.STANDING:
+            free -= 1
+            entries[free].row, entries[free].arrival = row, item.arrivals - 1 - step
+        row = book.ledger.at[row].earlier_of_item
+    for k in range(len(entries) - free):
+        entry = entries[k]
+        entry.row, entry.arrival = entries[k + free].row, entries[k + free].arrival
+        rating = book.ledger.at[entry.row]
+        rater = book.raters.at[rating.user]
+        entry.time, entry.bin, entry.hold = rating.time, bin_of(book.rules, rating.value), 0
+        entry.crowds, entry.trust = crowds_of(guard, rater, rating), rater.trust
+        entry.pardoned = rating.ruling == Ruling.RELEASE
+        entry.was_held = rating.hold != 0 and not entry.pardoned
+        condemned = rating.marks & BANNED_MARK or (rating.ruling != Ruling.NONE and not entry.pardoned)
+        entry.weight = 0.0 if condemned else 1.0 if entry.pardoned else weight_of(guard, rater.trust, PRIOR_QUALITY)
+    return len(entries) - free
+
+
+@part
+def _describe(book: Book, entries: np.ndarray, setting: Record) -> None:
+    thin = whole_days = timed = 0
+    for entry in entries:
+        thin += in_crowd(entry, THIN)
+        timed += entry.time != 0
+        whole_days += entry.time % (DAY / 24) == 0
+    for crowd in range(CROWDS):
+        setting.crowd_shares[crowd] = crowd_share(book.site.at[0], crowd, thin, len(entries))
+    setting.dispersion = dispersion(book.rules.guard[0], book.site.at[0])
+    # A date with no time of day falls on a whole hour in nearly every zone.
+    setting.timed, setting.resolution = 2 * timed > len(entries), DAY if 2 * whole_days > len(entries) else 1.0
+
+
+@part
+def _keep_standing_holds(book: Book, item: Record, entries: np.ndarray, whole: bool) -> None:
+    """Hold what refinement found in lockstep. A partial review also leaves the holds of closed cases alone."""
+    for entry in entries:
+        rating = book.ledger.at[entry.row]
+        if rating.marks & LOCKSTEP_MARK and not entry.pardoned:
+            entry.hold = int(Cause.LOCKSTEP) * (1 if rating.value > item.total / item.ratings or entry.bin == BINS - 1 else -1)
+        elif not whole and entry.row <= item.closed_through and not entry.pardoned:
+            entry.hold = rating.hold
+
+
+@part
+def _without_held(entries: np.ndarray, remaining: np.ndarray, positions: np.ndarray) -> int:
+    count = 0
+    for k in range(len(entries)):
+        if entries[k].hold == 0:
+            remaining[count], positions[count] = entries[k], k
+            count += 1
+    return count
+
+
+@allocating
+def _hold_surplus(entries: np.ndarray, run: np.ndarray, found: Finding, ranks: np.ndarray, spare: np.ndarray) -> None:
+    """Hold the run's matching ratings, except as many of the most trusted as honest raters would have given."""
+    suspects, order, count = np.empty(found.matching, np.int64), np.empty(found.matching, np.int64), 0
+    for position in run:
+        if matches(entries[position], found.pattern):
+            # Those held before go first, so that the choice does not change from review to review.
+            suspects[count], ranks[count] = position, entries[position].trust - entries[position].was_held
+            count += 1
+    sort_positions(ranks[:count], order, spare)
+    honest = int((found.among - found.matching) * found.usual_share / (1 - found.usual_share) + 0.5)
+    for k in range(max(1, count - honest)):
+        entries[suspects[order[k]]].hold = found.pattern.direction * (found.pattern.crowd + 1)
+
+
+@part
+def _enforce(book: Book, item: Record, entries: np.ndarray, time: float) -> None:
+    """Write the verdicts to the ledger, and rebuild the baseline from what is admitted."""
+    rules, guard, thin = book.rules, book.rules.guard[0], 0
+    for k in range(BINS):
+        item.baseline[k] = 0
+    for entry in entries:
+        thin += in_crowd(entry, THIN)
+    for entry in entries:
+        rating = book.ledger.at[entry.row]
+        if rating.hold != entry.hold:
+            restate(book, int(entry.row), int(entry.hold), int(rating.ruling), int(rating.marks), time)
+        reweigh(book, entry.row, weight_of(guard, entry.trust, quality_of(book, rating)))
+        risk = risk_of(entry.trust, entry.bin, thin / len(entries), entry.hold != 0)
+        if risk != rating.risk:
+            edit(book.ledger, entry.row).risk = risk
+        if entry.hold == 0:
+            for k in range(BINS):
+                item.baseline[k] *= 1 - 1 / guard.memory
+            item.baseline[entry.bin] += 1
+    item.agreement, item.prior = agreement_of(rules, item), site_mean(book)
+    rescore(rules, item, time)
+
+
+@part
+def _update_case(book: Book, code: int, entries: np.ndarray, strongest: Finding, time: float) -> None:
+    item = book.items.at[code]
+    pushes = nukes = 0
+    since, until, first_arrival = math.inf, -math.inf, item.arrivals
+    for entry in entries:
+        if entry.hold != 0 and entry.row > item.closed_through:
+            pushes, nukes = pushes + (entry.hold > 0), nukes + (entry.hold < 0)
+            since, until, first_arrival = min(since, entry.time), entry.time, min(first_arrival, entry.arrival)
+    guard, raising = book.rules.guard[0], item.flag != Flag.OPEN
+    if pushes + nukes == 0:
+        if not raising and book.cases.at[item.case].cause < Cause.OVERWHELMED:
+            close_case(book, code, int(Ending.TURNED), time)
+        return
+    if raising and pushes + nukes < guard.hysteresis * guard.least_ratings:
+        return
+    case = open_case(book, code, 0, 0, since) if raising else edit(book.cases, item.case)
+    case.calm = case.calm if until <= case.until else 0
+    case.since, case.until, case.first_arrival = since, until, first_arrival
+    case.held, case.both_sides = pushes + nukes, pushes > 0 and nukes > 0
+    _record_evidence(case, strongest, 1 if pushes >= nukes else -1)
+    if raising:
+        report(book, item, time)
+
+
+@inlined
+def _record_evidence(case: Record, found: Finding, direction: int) -> None:
+    """Without a finding, the holds are those of a ring."""
+    case.matching, case.among, case.ratings = found.matching, found.among, found.last - found.first + 1
+    case.usual_share, case.usual_crowd, case.pace = found.usual_share, found.usual_crowd, found.pace
+    case.value_evidence, case.rate_evidence, case.crowd_evidence = found.values, found.rate, found.crowd
+    case.direction, case.cause, case.reach = found.pattern.direction, found.pattern.crowd + 1, found.pattern.reach
+    if found.matching == 0:
+        case.direction, case.cause, case.reach = direction, Cause.LOCKSTEP, 1
+        case.matching = case.among = case.ratings = case.held

@@ -1,0 +1,1 @@
+"""Tables turned into what people and programs read: frames, files, output events and reasons."""

@@ -1,0 +1,140 @@
+"""Tables as data frames, with the columns of the exported files.
+
+The `*_frame` functions take any rows of a table, so that a reader of single keys gets the same columns.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from truestar.engine.ledger import PRIOR_QUALITY
+from truestar.engine.records import BANNED_MARK, RISK_STEPS, Flag, Life
+from truestar.engine.snapshot import Snapshot
+from truestar.engine.step import Tables, ids_in
+from truestar.events.outputs import FlagEvent
+from truestar.log import NO_TIME
+from truestar.results.outputs import DIGITS, flag_events
+from truestar.results.reasons import are_held, rating_reason
+
+_STATUSES = pl.Series(["admitted", "held"])
+_CHUNK = 500_000
+
+
+def item_frame(rows: np.ndarray, names: pl.Series) -> pl.DataFrame:
+    ratings = np.where(rows["ratings"], rows["ratings"], np.nan)
+    columns = {
+        "item": names,
+        "reputation": rows["reputation"].round(DIGITS),
+        "mean": (rows["total"] / ratings).round(DIGITS),
+        "ratings": rows["ratings"],
+        "held": rows["held"],
+        "flags": rows["flags"],
+        "flagged": (rows["flag"] != Flag.DOWN).astype(np.int8),
+        "admitted_mean": (rows["admitted_total"] / np.where(ratings > rows["held"], ratings - rows["held"], np.nan)).round(DIGITS),
+        "agreement": rows["agreement"].round(DIGITS),
+        "trust": rows["trust"].round(DIGITS),
+    }
+    return pl.DataFrame(columns).fill_nan(None)
+
+
+def user_frame(rows: np.ndarray, names: pl.Series, ratings: np.ndarray, held: np.ndarray) -> pl.DataFrame:
+    """`ratings` and `held` count the users' standing ratings, which only the item partitions know."""
+    columns = {
+        "user": names,
+        "trust": rows["trust"].astype(float).round(DIGITS),
+        "ratings": ratings,
+        "first_seen": _times(np.where(rows["seen"], rows["first_seen"], NO_TIME)),
+        "held": held,
+        "conduct": rows["conduct"].astype(float).round(DIGITS),
+        "ring": rows["ring"],
+        "banned": rows["banned"].astype(np.int8),
+    }
+    return pl.DataFrame(columns)
+
+
+def rating_frame(rows: np.ndarray, users: pl.Series, items: pl.Series, quality: np.ndarray) -> pl.DataFrame:
+    """Standing ledger rows, with each one's user, item and review quality."""
+    held = are_held(rows)
+    columns = {
+        "user": users,
+        "item": items,
+        "rating": rows["value"],
+        "time": _times(rows["time"]),
+        "status": _STATUSES.gather(held.view(np.uint8)),
+        "reason": _reasons(rows),
+        "weight": np.where(held, 0, rows["weight"].astype(float).round(4)),
+        "quality": quality.round(4),
+        "arrival_risk": (rows["arrival_risk"] / RISK_STEPS).round(5),
+        "risk": (rows["risk"] / RISK_STEPS).round(5),
+    }
+    return pl.DataFrame(columns)
+
+
+def review_quality(reviews: np.ndarray) -> np.ndarray:
+    """For rows of the `reviews` table."""
+    return (PRIOR_QUALITY + reviews["total"]) / (1 + reviews["weight"])
+
+
+def items_of(snapshot: Snapshot) -> pl.DataFrame:
+    """By id. Items that have no rating and were never flagged are left out."""
+    frames = [item_frame(tables["items"], ids_in(tables, "item").series()) for tables in snapshot.items]
+    return pl.concat(frames).filter((pl.col("ratings") > 0) | (pl.col("flags") > 0)).sort("item")
+
+
+def users_of(snapshot: Snapshot) -> pl.DataFrame:
+    """By id: everyone who has rated, voted or been banned."""
+    counts = pl.concat(map(_counts_by_user, snapshot.items))
+    if len(snapshot.items) > 1:
+        counts = counts.group_by("user").sum()
+    frames = []
+    for tables in snapshot.users:
+        rows, names = tables["users"], ids_in(tables, "user").series()
+        own = names.to_frame("user").join(counts, on="user", how="left", maintain_order="left").fill_null(0)
+        frames.append(user_frame(rows, names, own["ratings"].to_numpy(), own["held"].to_numpy()).filter(rows["seen"] | rows["banned"]))
+    return pl.concat(frames).sort("user")
+
+
+def ratings_of(snapshot: Snapshot) -> Iterator[pl.DataFrame]:
+    """Standing ratings in chunks, at least one: partition by partition, each in order of arrival."""
+    for tables in snapshot.items:
+        users, items = (ids_in(tables, what).series() for what in ("user", "item"))
+        reviews = pl.DataFrame({"pair": _pairs(tables["reviews"]), "quality": review_quality(tables["reviews"])})
+        for start in range(0, max(1, len(tables["ledger"])), _CHUNK):
+            rows = tables["ledger"][start : start + _CHUNK]
+            if (rows["life"] != Life.STANDING).any():
+                rows = rows[rows["life"] == Life.STANDING]
+            quality = np.full(len(rows), PRIOR_QUALITY)
+            if len(reviews):
+                voted = pl.DataFrame({"pair": _pairs(rows)}).join(reviews, on="pair", how="left", maintain_order="left")
+                quality = voted["quality"].fill_null(PRIOR_QUALITY).to_numpy()
+            yield rating_frame(rows, users.gather(rows["user"]), items.gather(rows["item"]), quality)
+
+
+def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
+    """Every flag event; or with `table="cases"`, every case as it stands now."""
+    return [event for tables in snapshot.items for event in flag_events(tables[table], ids_in(tables, "item"), snapshot.scale)]
+
+
+def _pairs(rows: np.ndarray) -> np.ndarray:
+    return rows["user"].astype(np.int64) << 32 | rows["item"]
+
+
+def _times(times: np.ndarray) -> pl.Series:
+    return pl.Series(np.where(times == NO_TIME, np.nan, times), nan_to_null=True)
+
+
+def _reasons(rows: np.ndarray) -> pl.Series:
+    banned = rows["marks"] & BANNED_MARK
+    special = np.flatnonzero((rows["hold"] != 0) | (rows["ruling"] != 0) | (banned != 0))
+    kinds, which = np.unique(np.stack([rows["hold"][special], rows["ruling"][special], banned[special]]), axis=1, return_inverse=True)
+    codes = np.zeros(len(rows), np.uint32)
+    codes[special] = which.ravel() + 1
+    return pl.Series([None, *(rating_reason(hold, ruling, bool(ban)) for hold, ruling, ban in kinds.T.tolist())], dtype=pl.String).gather(codes)
+
+
+def _counts_by_user(tables: Tables) -> pl.DataFrame:
+    ledger, raters = tables["ledger"], tables["raters"]
+    held = np.bincount(ledger["user"][are_held(ledger) & (ledger["life"] == Life.STANDING)], minlength=len(raters))
+    counts = pl.DataFrame({"user": ids_in(tables, "user").series(), "ratings": raters["ratings"], "held": held})
+    return counts.filter(pl.col("ratings") > 0)

@@ -1,0 +1,106 @@
+"""Holds and flags in plain words."""
+
+import functools
+from datetime import UTC, datetime
+
+import numpy as np
+
+from truestar.engine.records import BANNED_MARK, BINS, Cause, Ending, Ruling
+from truestar.log import NO_TIME
+from truestar.scale import Scale
+
+_CROWDS = {
+    Cause.RUSH: "",
+    Cause.THIN: " from accounts with hardly any other rating",
+    Cause.YOUNG: " from new accounts",
+    Cause.SUSPECT: " from accounts already under suspicion",
+}
+_RULINGS = {
+    Ruling.HOLD: "held by a moderator",
+    Ruling.CONFIRMED: "part of a campaign that a moderator confirmed",
+    Ruling.RELEASE: "released by a moderator",
+}
+_ENDINGS = {
+    Ending.TURNED: "Later evidence no longer points to a campaign; its ratings were released.",
+    Ending.OVER: "The campaign is over; its ratings stay held.",
+    Ending.DISMISSED: "A moderator dismissed the flag; its ratings were released.",
+}
+RELEASED = "the evidence against it no longer holds"
+_WORTH_SAYING = 1.0
+"""Nats below which a kind of evidence is left out of a reason."""
+
+
+def are_held(ratings: np.ndarray) -> np.ndarray:
+    """For ledger rows or decisions: a ban, else a moderator's ruling, else the automatic hold."""
+    by_ruling = np.where(ratings["ruling"] == Ruling.NONE, ratings["hold"] != 0, ratings["ruling"] != Ruling.RELEASE)
+    return by_ruling | (ratings["marks"] & BANNED_MARK != 0)
+
+
+@functools.cache
+def rating_reason(hold: int, ruling: int, banned: bool) -> str:
+    """Why a rating has its status; empty for one admitted as a matter of course."""
+    if banned:
+        return "the account is banned"
+    if ruling != Ruling.NONE:
+        return _RULINGS[Ruling(ruling)]
+    cause, side = Cause(abs(hold)), "high" if hold > 0 else "low"
+    if cause in _CROWDS:
+        return f"one of {'a sudden rush' if cause == Cause.RUSH else 'a run'} of unusually {side} ratings{_CROWDS[cause]}"
+    return {
+        Cause.NOTHING: "",
+        Cause.LOCKSTEP: f"one of the {side} ratings that a ring of accounts gave in lockstep",
+        Cause.OVERWHELMED: f"the item was overwhelmed by ratings {'above' if hold > 0 else 'below'} its Agreement",
+        Cause.SURPLUS: "the item already had enough ratings equal to its Agreement",
+    }[cause]
+
+
+def case_reason(case: np.void, scale: Scale) -> str:
+    """Why a flag was raised or cleared."""
+    if case["ending"] != Ending.NOT_YET:
+        return _ENDINGS[Ending(case["ending"])]
+    cause, push = Cause(case["cause"]), case["direction"] > 0
+    side = "high" if push else "low"
+    if cause == Cause.OVERWHELMED:
+        return f"Ratings {'above' if push else 'below'} the item's Agreement drove its Trust to the limit."
+    if cause in (Cause.BETA, Cause.SPC):
+        test = "beta-distribution test" if cause == Cause.BETA else "process-control test"
+        return f"The {test} finds the item's ratings exceptionally {side} for this site. That alone holds none."
+    if cause == Cause.LOCKSTEP:
+        return f"{case['held']} {side} ratings{_period(case)} came from a ring of accounts that rate in lockstep."
+    sentences = [
+        f"{case['matching']} of {case['among']} ratings{_CROWDS[cause]}{_period(case)} were {_values(case, scale)},"
+        f" where {_percent(case['usual_share'])} is usual for this item."
+    ]
+    if case["rate_evidence"] >= _WORTH_SAYING:
+        sentences.append(f"Ratings came at {case['pace']:,.0f} times the usual rate.")
+    if case["crowd_evidence"] >= _WORTH_SAYING:
+        share = _percent(case["among"] / case["ratings"])
+        sentences.append(f"Such accounts gave {share} of the ratings then, against a usual {_percent(case['usual_crowd'])}.")
+    if case["both_sides"]:
+        sentences.append("The item was attacked from both sides.")
+    return " ".join(sentences)
+
+
+def _values(case: np.void, scale: Scale) -> str:
+    push, inward = case["direction"] > 0, scale.span * (case["reach"] - 1) / (BINS - 1)
+    if case["reach"] == 1:
+        return f"at the {'top' if push else 'bottom'} of the scale"
+    return f"about {scale.high - inward:.3g} or higher" if push else f"about {scale.low + inward:.3g} or lower"
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else "under 1%"
+
+
+def _period(case: np.void) -> str:
+    if case["until"] == NO_TIME:
+        return ""
+    first, last = (_date(case[end]) for end in ("since", "until"))
+    return f" on {first}" if first == last else f" between {first} and {last}"
+
+
+def _date(time: float) -> str:
+    try:
+        return datetime.fromtimestamp(time, UTC).date().isoformat()
+    except (OverflowError, ValueError, OSError):
+        return f"time {time:g}"
