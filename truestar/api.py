@@ -70,21 +70,34 @@ class Engine:
     3.5
     """
 
-    def __init__(self, settings: Settings | None = None, *, method: str | None = None, scale: str | tuple[float, float] | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings | None = None,
+        *,
+        method: str | None = None,
+        scale: str | tuple[float, float] | None = None,
+    ) -> None:
         settings = _settle(settings, method=method, scale=scale)
-        self._pipeline, self._decoder = LocalPipeline(settings), Decoder(with_overrides(Settings(limits=settings.limits), {"scale": settings.scale}))
+        self._pipeline, self._decoder = (
+            LocalPipeline(settings),
+            Decoder(with_overrides(Settings(limits=settings.limits), {"scale": settings.scale})),
+        )
 
     def rate(self, user: Id, item: Id, rating: float, time: Time = None) -> Outputs:
         return self.feed("ratings", {"user": user, "item": item, "rating": rating, "time": time})
 
     def vote(self, voter: Id, author: Id, item: Id, helpfulness: float | bool, time: Time = None) -> Outputs:
-        return self.feed("votes", {"voter": voter, "author": author, "item": item, "helpfulness": helpfulness, "time": time})
+        return self.feed(
+            "votes", {"voter": voter, "author": author, "item": item, "helpfulness": helpfulness, "time": time}
+        )
 
     def feed(self, topic: str, event: Mapping[str, Any]) -> Outputs:
         """Take any event as it would stand on `ratings`, `votes`, `catalog` or `commands`."""
         if topic not in ("ratings", "votes", "catalog", "commands"):
             raise TruestarError(f"{topic!r} is not an input; choose from ratings, votes, catalog, commands")
-        record = msgspec.json.encode({name: value for name, value in event.items() if value is not None}, enc_hook=_plain)
+        record = msgspec.json.encode(
+            {name: value for name, value in event.items() if value is not None}, enc_hook=_plain
+        )
         batch, refused = self._decoder.decode(topic, [record], [int(clock.time() * 1000)])  # type: ignore[arg-type]
         if refused:
             raise TruestarError(refused[0][1])

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,17 +27,31 @@ def lean(function: F) -> F:
 
 def inlined(function: F) -> F:
     """A part of a kernel that makes no arrays, compiled into its callers. From Python it runs as plain Python."""
-    return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+    return _as_part(function, _nrt=False, forceinline=True)
 
 
 def part(function: F) -> F:
     """As `inlined`, for a part that is large or rarely runs: it stays a call."""
-    return register_jitable(_nrt=False, error_model="numpy")(function)
+    return _as_part(function, _nrt=False, forceinline=False)
 
 
 def allocating(function: F) -> F:
     """As `part`, for a part that makes arrays. It may not return one to a `lean` caller."""
-    return register_jitable(_nrt=True, error_model="numpy")(function)
+    return _as_part(function, _nrt=True, forceinline=False)
+
+
+def _as_part(function: Any, **options: Any) -> Any:
+    # Numba's `register_jitable` does this job too, but compiles a part again for each caller's set of options.
+    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
+    if dispatcher is not function:
+        function.dispatcher, function._numba_type_ = dispatcher, dispatcher._numba_type_
+    return function
+
+
+@inlined
+def wide(number: int) -> int:
+    """Any integer as 64 bits. A `part` is compiled once for each mix of integer widths that it is called with."""
+    return number + 0
 
 
 def _compile(function: F, allocates: bool) -> F:

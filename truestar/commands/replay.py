@@ -39,7 +39,10 @@ def replay(settings: Settings, reading: logs.Reading, commands: str | None, repo
         console.print(printable(note), soft_wrap=True)
     moderation = logs.read_commands(commands, settings) if commands else None
     events = len(log.ratings.time) + len(log.votes.time)
-    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar, warnings.catch_warnings(record=True) as caught:
+    with (
+        Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar,
+        warnings.catch_warnings(record=True) as caught,
+    ):
         task = bar.add_task("Replaying", total=events)
         snapshot = run_log(log, settings, moderation, lambda count: bar.advance(task, count))
         bar.add_task("Writing", total=None)

@@ -30,7 +30,11 @@ def _open_accounts(accounts: Accounts, through: int) -> None:
 
 @inlined
 def _is_first_rating(accounts: Accounts, event: Record) -> bool:
-    if event.kind != Kind.RATING or math.isnan(event.value) or find(accounts.seen_index, event.user, event.item) != NONE:
+    if (
+        event.kind != Kind.RATING
+        or math.isnan(event.value)
+        or find(accounts.seen_index, event.user, event.item) != NONE
+    ):
         return False
     row = append(accounts.seen)
     accounts.seen.at[row].user, accounts.seen.at[row].item = event.user, event.item

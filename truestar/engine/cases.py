@@ -35,7 +35,8 @@ def close_case(book: Book, code: int, ending: int, time: float) -> None:
     if ending != Ending.TURNED:
         item.closed_through = item.latest_rating
     if case.confirmed and ending != Ending.DISMISSED:
-        item.flag = Flag.KEPT if ending == Ending.OVER else item.flag
+        if ending == Ending.OVER:
+            item.flag = Flag.KEPT
         return
     item.flag, case.ending, case.confirmed = Flag.DOWN, ending, False
     report(book, item, time)
@@ -52,4 +53,4 @@ def apply_detection(book: Book, event: Record) -> None:
         open_case(book, event.item, direction, event.extra, item.time)
         report(book, item, item.time)
     elif direction == 0 and item.flag == Flag.OPEN and book.cases.at[item.case].cause >= Cause.BETA:
-        close_case(book, event.item, int(Ending.TURNED), item.time)
+        close_case(book, event.item, Ending.TURNED.value, item.time)

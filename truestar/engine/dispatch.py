@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from truestar.compiled import inlined, lean, part
+from truestar.compiled import inlined, lean, part, wide
 from truestar.engine.cases import apply_detection
 from truestar.engine.index import find
 from truestar.engine.ledger import hear_of, rescore, reweigh
 from truestar.engine.moderation import ban_or_unban, erase, hold_or_release, settle_flag
 from truestar.engine.ratings import apply_rating
-from truestar.engine.records import LOCKSTEP_MARK, Life
+from truestar.engine.records import LOCKSTEP_MARK, RISK_STEPS, Life
 from truestar.engine.shard import Book, Shard
 from truestar.engine.table import Record, append, edit
 from truestar.engine.votes import apply_vote, apply_vote_weight
@@ -40,6 +40,7 @@ def _mark_rating(shard: Shard, event: Record) -> None:
         rating.marks = rating.marks | LOCKSTEP_MARK if event.value else rating.marks & ~LOCKSTEP_MARK
     else:
         reweigh(book, row, event.value)
+        rating.risk = (1 - event.value) * RISK_STEPS
         rescore(book.rules, item, item.time)
 
 
@@ -67,7 +68,7 @@ def _apply_to_item(shard: Shard, event: Record) -> None:
         hold_or_release(shard, event)
     elif event.kind == Kind.REVIEW:
         item.refined_at = item.arrivals
-        review(book, int(event.item), int(item.arrivals), item.time)
+        review(book, wide(event.item), wide(item.arrivals), item.time)
     elif event.kind == Kind.DETECTED:
         apply_detection(book, event)
     elif event.user != NONE and event.kind == Kind.VOTE_WEIGHT:

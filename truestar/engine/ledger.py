@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from truestar.compiled import inlined, part
 from truestar.engine.index import find
 from truestar.engine.records import BANNED_MARK, Life, Ruling
@@ -110,7 +112,7 @@ def restate(book: Book, row: int, hold: int, ruling: int, marks: int, time: floa
 def reweigh(book: Book, row: int, weight: float) -> None:
     """Change a standing rating's weight. The caller rescores the item."""
     rating = book.ledger.at[row]
-    before = float(rating.weight)
+    before = np.float64(rating.weight)
     rating.weight = weight
     if rating.weight != before:
         item = edit(book.items, edit(book.ledger, row).item)

@@ -2,7 +2,7 @@
 
 import math
 
-from truestar.compiled import inlined, part
+from truestar.compiled import inlined, part, wide
 from truestar.engine.cases import close_case
 from truestar.engine.index import find
 from truestar.engine.ledger import quality_of, rescore, restate, tally
@@ -16,7 +16,7 @@ from truestar.events.batch import NONE, Kind
 @inlined
 def _rule_on(shard: Shard, row: int, ruling: int, time: float) -> None:
     rating = shard.book.ledger.at[row]
-    restate(shard.book, row, int(rating.hold), int(ruling), int(rating.marks), time)
+    restate(shard.book, row, wide(rating.hold), wide(ruling), wide(rating.marks), time)
 
 
 @part
@@ -28,7 +28,7 @@ def ruling_for(shard: Shard, rating: Record) -> int:
         if rule.user == rating.user or (rule.user == NONE and rule.since <= rating.time <= rule.until):
             return rule.ruling
         row = rule.earlier_of_item
-    return int(Ruling.NONE)
+    return Ruling.NONE.value
 
 
 @part
@@ -42,20 +42,20 @@ def settle_flag(shard: Shard, event: Record) -> None:
     while row > case.after_row:
         rating = book.ledger.at[row]
         if rating.ruling == Ruling.CONFIRMED or (rating.hold != 0 and rating.ruling == Ruling.NONE):
-            _rule_on(shard, row, int(Ruling.CONFIRMED if confirm else Ruling.RELEASE), event.time)
+            _rule_on(shard, row, Ruling.CONFIRMED.value if confirm else Ruling.RELEASE.value, event.time)
         elif confirm and rating.hold != 0 and case.ending == Ending.DISMISSED:
-            _rule_on(shard, row, int(Ruling.CONFIRMED), event.time)
+            _rule_on(shard, row, Ruling.CONFIRMED.value, event.time)
         row = rating.earlier_of_item
     case.confirmed = confirm
     if not confirm:
         item.push = item.nuke = 1.0
         if item.flag != Flag.DOWN:
-            close_case(book, event.item, int(Ending.DISMISSED), event.time)
+            close_case(book, event.item, Ending.DISMISSED.value, event.time)
 
 
 @part
 def hold_or_release(shard: Shard, event: Record) -> None:
-    book, ruling = shard.book, int(Ruling.HOLD if event.kind == Kind.HOLD else Ruling.RELEASE)
+    book, ruling = shard.book, Ruling.HOLD.value if event.kind == Kind.HOLD else Ruling.RELEASE.value
     item = edit(book.items, event.item)
     if event.user != NONE:
         row = find(shard.ledger_index, event.user, event.item)
@@ -84,7 +84,7 @@ def ban_or_unban(shard: Shard, event: Record) -> None:
     while row != NONE:
         rating = book.ledger.at[row]
         marks = rating.marks | BANNED_MARK if ban else rating.marks & ~BANNED_MARK
-        restate(book, row, int(rating.hold), int(rating.ruling), int(marks), event.time)
+        restate(book, row, wide(rating.hold), wide(rating.ruling), wide(marks), event.time)
         row = rating.earlier_of_user
     # Votes are tallied only while their voter is not banned.
     rater.banned, row = False, rater.latest_vote

@@ -21,7 +21,7 @@ from truestar.methods.roburec import control_admission, has_calmed
 def apply_rating(shard: Shard, event: Record) -> None:
     book = shard.book
     earlier = find(shard.ledger_index, event.user, event.item)
-    was_held, ruling = False, int(Ruling.NONE)
+    was_held, ruling = False, Ruling.NONE.value
     if earlier != NONE:
         old = book.ledger.at[earlier]
         if event.time < old.time:
@@ -96,7 +96,7 @@ def _flag_overwhelmed(book: Book, rating: Record) -> None:
     overwhelmed = abs(rating.hold) == Cause.OVERWHELMED
     if item.flag != Flag.OPEN:
         if overwhelmed:
-            open_case(book, rating.item, 1 if rating.hold > 0 else -1, int(Cause.OVERWHELMED), rating.time).held = 1
+            open_case(book, rating.item, 1 if rating.hold > 0 else -1, Cause.OVERWHELMED.value, rating.time).held = 1
             report(book, item, rating.time)
         return
     case = edit(book.cases, item.case)
@@ -104,4 +104,4 @@ def _flag_overwhelmed(book: Book, rating: Record) -> None:
         case.held += 1
         case.until = rating.time
     elif case.cause == Cause.OVERWHELMED and has_calmed(book.rules, item, case.direction):
-        close_case(book, rating.item, int(Ending.OVER), rating.time)
+        close_case(book, rating.item, Ending.OVER.value, rating.time)

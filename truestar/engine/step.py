@@ -45,7 +45,9 @@ class Step:
         else:
             # Interleaved, so that codes follow the order of events wherever a batch ends.
             both = np.stack([events["user"], events["author"]], axis=1).ravel()
-            events["user"], events["author"] = self.user_names.codes(batch.users, both, create.repeat(2)).reshape(-1, 2).T
+            events["user"], events["author"] = (
+                self.user_names.codes(batch.users, both, create.repeat(2)).reshape(-1, 2).T
+            )
         return events
 
 

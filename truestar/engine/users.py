@@ -55,7 +55,9 @@ class UserStep(Step):
         entry = np.zeros(1, records.AUDIT)
         for name in ("time", "since", "until", "user", "item", "kind"):
             entry[name] = command[name]
-        entry["by"], entry["note"] = self._texts.codes(Ids.of([said.get(key) or "" for key in ("by", "note")]), np.arange(2))
+        entry["by"], entry["note"] = self._texts.codes(
+            Ids.of([said.get(key) or "" for key in ("by", "note")]), np.arange(2)
+        )
         self.tables["audit"].extend(entry)
 
     def _erase(self, user: int) -> None:

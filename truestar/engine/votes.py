@@ -17,8 +17,8 @@ from truestar.guard.weights import vote_weight_of, weight_of
 def tally_vote(shard: Shard, vote: Record, sign: int) -> None:
     if not (math.isnan(vote.value) or shard.book.raters.at[vote.user].banned):
         review = edit(shard.book.reviews, vote.review)
-        review.weight += sign * float(vote.weight)
-        review.total += sign * float(vote.weight) * float(vote.value)
+        review.weight += sign * vote.weight
+        review.total += sign * vote.weight * vote.value
 
 
 @inlined

@@ -15,7 +15,10 @@ BATCH_SIZE = 32_768
 def batches_of(log: Log, commands: Batch | None = None, size: int = BATCH_SIZE) -> Iterator[Batch]:
     """The catalog, then ratings, votes and commands merged by time; in that order where times are equal."""
     users, items = Ids.of(log.users), Ids.of(log.items)
-    for kind, who, dates in ((Kind.ITEM_RELEASED, "item", log.released), (Kind.USER_REGISTERED, "user", log.registered)):
+    for kind, who, dates in (
+        (Kind.ITEM_RELEASED, "item", log.released),
+        (Kind.USER_REGISTERED, "user", log.registered),
+    ):
         if dates is not None and len(known := np.flatnonzero(~np.isnan(dates))):
             events = blank_events(len(known), kind)
             events[who], events["since"] = known, dates[known]
@@ -27,7 +30,9 @@ def batches_of(log: Log, commands: Batch | None = None, size: int = BATCH_SIZE) 
     stops: list[tuple[int, Batch | None]] = []
     if commands is not None:
         commands = commands[np.argsort(commands.events["time"], kind="stable")]
-        at = sum(np.searchsorted(times, commands.events["time"], "right") for times in (log.ratings.time, log.votes.time))
+        at = sum(
+            np.searchsorted(times, commands.events["time"], "right") for times in (log.ratings.time, log.votes.time)
+        )
         stops = [(int(stop), commands[at == stop]) for stop in np.unique(at)]
     for stop, due in [*stops, (total, None)]:
         while start < stop:

@@ -102,7 +102,9 @@ def _from_lengths(data: np.ndarray, lengths: np.ndarray) -> Ids:
 
 
 def _join(lists: list[Ids]) -> Ids:
-    return _from_lengths(np.concatenate([ids.data for ids in lists]), np.concatenate([np.diff(ids.bounds) for ids in lists]))
+    return _from_lengths(
+        np.concatenate([ids.data for ids in lists]), np.concatenate([np.diff(ids.bounds) for ids in lists])
+    )
 
 
 def _unpack_one(record: bytes) -> Batch:

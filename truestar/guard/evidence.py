@@ -86,7 +86,9 @@ def _odds(share: float) -> float:
 
 
 @part
-def _baseline(guard: Record, site: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int) -> tuple[float, float, float]:
+def _baseline(
+    guard: Record, site: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int
+) -> tuple[float, float, float]:
     """The usual share of the pattern's values, the ratings' worth behind it, and the usual depth.
 
     It comes from unheld ratings around the run, and from those within it that are not the crowd's.
@@ -128,7 +130,9 @@ def _expected_by(clock: np.ndarray, step: float, first: int, last: int, width: i
 
 
 @part
-def _rate(guard: Record, setting: Record, entries: np.ndarray, first: int, last: int, width: int) -> tuple[float, float]:
+def _rate(
+    guard: Record, setting: Record, entries: np.ndarray, first: int, last: int, width: int
+) -> tuple[float, float]:
     """How many times its usual rate the run has, and the evidence in that."""
     by_calendar = _expected_by(entries["time"], setting.resolution, first, last, width)
     if not setting.timed or by_calendar == 0:
@@ -150,7 +154,9 @@ def _usual_crowd(setting: Record, entries: np.ndarray, crowd: int, first: int, l
 
 
 @part
-def examine(guard: Record, site: Record, setting: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int) -> Finding:
+def examine(
+    guard: Record, site: Record, setting: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int
+) -> Finding:
     """Weigh the run from `first` to `last`, both included."""
     matching = among = was_held = depth = 0
     for k in range(first, last + 1):
@@ -170,7 +176,9 @@ def examine(guard: Record, site: Record, setting: Record, entries: np.ndarray, p
         usual_crowd = _usual_crowd(setting, entries, pattern.crowd, first, last, width)
         crowd = min(guard.context_cap, share_surprise(among, last - first + 1, usual_crowd, _CROWD_STRENGTH))
     excess, shift = (matching / among - share) / (1 - share), (usual_depth - depth / among) / (BINS - 1)
-    return Finding(pattern, first, last, matching, among, share, usual_crowd, pace, values, rate, crowd, excess, shift, was_held)
+    return Finding(
+        pattern, first, last, matching, among, share, usual_crowd, pace, values, rate, crowd, excess, shift, was_held
+    )
 
 
 @inlined

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from truestar.compiled import allocating, inlined, part
+from truestar.compiled import allocating, inlined, part, wide
 from truestar.engine.cases import close_case, open_case, report
 from truestar.engine.ledger import PRIOR_QUALITY, quality_of, rescore, restate, reweigh, site_mean
 from truestar.engine.records import BANNED_MARK, BINS, CROWDS, LOCKSTEP_MARK, Cause, Ending, Flag, Life, Ruling
@@ -56,7 +56,9 @@ def review(book: Book, code: int, depth: int, time: float) -> None:
     strongest = no_finding()
     for _ in range(_MOST_RUNS):
         count = _without_held(entries, open_entries, order)
-        found = strongest_campaign(book.rules.guard[0], book.site.at[0], setting[0], open_entries[:count], clocks, strongest.pattern.direction)
+        found = strongest_campaign(
+            book.rules.guard[0], book.site.at[0], setting[0], open_entries[:count], clocks, strongest.pattern.direction
+        )
         if found.matching == 0:
             break
         _hold_surplus(entries, order[found.first : found.last + 1], found, clocks[0], spare)
@@ -108,7 +110,9 @@ def _keep_standing_holds(book: Book, item: Record, entries: np.ndarray, whole: b
     for entry in entries:
         rating = book.ledger.at[entry.row]
         if rating.marks & LOCKSTEP_MARK and not entry.pardoned:
-            entry.hold = int(Cause.LOCKSTEP) * (1 if rating.value > item.total / item.ratings or entry.bin == BINS - 1 else -1)
+            entry.hold = Cause.LOCKSTEP.value * (
+                1 if rating.value > item.total / item.ratings or entry.bin == BINS - 1 else -1
+            )
         elif not whole and entry.row <= item.closed_through and not entry.pardoned:
             entry.hold = rating.hold
 
@@ -149,7 +153,7 @@ def _enforce(book: Book, item: Record, entries: np.ndarray, time: float) -> None
     for entry in entries:
         rating = book.ledger.at[entry.row]
         if rating.hold != entry.hold:
-            restate(book, int(entry.row), int(entry.hold), int(rating.ruling), int(rating.marks), time)
+            restate(book, wide(entry.row), wide(entry.hold), wide(rating.ruling), wide(rating.marks), time)
         reweigh(book, entry.row, weight_of(guard, entry.trust, quality_of(book, rating)))
         risk = risk_of(entry.trust, entry.bin, thin / len(entries), entry.hold != 0)
         if risk != rating.risk:
@@ -174,7 +178,7 @@ def _update_case(book: Book, code: int, entries: np.ndarray, strongest: Finding,
     guard, raising = book.rules.guard[0], item.flag != Flag.OPEN
     if pushes + nukes == 0:
         if not raising and book.cases.at[item.case].cause < Cause.OVERWHELMED:
-            close_case(book, code, int(Ending.TURNED), time)
+            close_case(book, code, Ending.TURNED.value, time)
         return
     if raising and pushes + nukes < guard.hysteresis * guard.least_ratings:
         return

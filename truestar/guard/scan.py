@@ -47,7 +47,9 @@ def _collect(entries: np.ndarray, pattern: Pattern, clocks: np.ndarray) -> tuple
 
 
 @part
-def strongest_campaign(guard: Record, site: Record, setting: Record, entries: np.ndarray, clocks: np.ndarray, established: int) -> Finding:
+def strongest_campaign(
+    guard: Record, site: Record, setting: Record, entries: np.ndarray, clocks: np.ndarray, established: int
+) -> Finding:
     """The convicted run with the most evidence; its `matching` is 0 if there is none.
 
     `clocks` is scratch space. `established` is the direction of a campaign already found here, or 0.
@@ -71,7 +73,11 @@ def strongest_campaign(guard: Record, site: Record, setting: Record, entries: np
                 for clock in range(3 if setting.timed else 1):
                     first, last, surplus = densest_run(clocks[clock, :count], densities[clock])
                     if surplus >= _LEAST_SURPLUS:
-                        found = examine(guard, site, setting, entries, pattern, int(clocks[0, first]), int(clocks[0, last]))
-                        if total_evidence(found) > total_evidence(best) and convicts(guard, found, direction == established):
+                        found = examine(
+                            guard, site, setting, entries, pattern, int(clocks[0, first]), int(clocks[0, last])
+                        )
+                        if total_evidence(found) > total_evidence(best) and convicts(
+                            guard, found, direction == established
+                        ):
                             best = found
     return best

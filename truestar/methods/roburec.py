@@ -32,16 +32,16 @@ def control_admission(rules: Rules, site: Record, item: Record, rating: Record, 
         item.trust = _initial_trust(rules, item)
     elif rating.value > item.agreement:
         if item.trust >= given.c_max:
-            return PUSH * int(Cause.OVERWHELMED)
+            return PUSH * Cause.OVERWHELMED.value
         item.trust *= given.alpha
     elif rating.value < item.agreement:
         if item.trust <= given.c_min:
-            return NUKE * int(Cause.OVERWHELMED)
+            return NUKE * Cause.OVERWHELMED.value
         item.trust *= 2 - given.alpha
     else:
         item.equal_ratings += 1
         if item.equal_ratings > min(accounts * given.equal_per_user, item.initial_ratings * given.equal_per_rating):
-            return int(Cause.SURPLUS)
+            return Cause.SURPLUS.value
     return 0
 
 

@@ -47,7 +47,9 @@ def advise(snapshot: Snapshot, settings: Settings) -> Iterator[Advice]:
     verdict = _judge(graph, snapshot, settings)
     yield from _to_users(snapshot, verdict.users)
     detected = _detect(graph, settings)
-    lockstep, weight = (None if column is None else graph.by_ledger_row(column) for column in (verdict.lockstep, verdict.weight))
+    lockstep, weight = (
+        None if column is None else graph.by_ledger_row(column) for column in (verdict.lockstep, verdict.weight)
+    )
     vote_weight = None if verdict.vote_weight is None else graph.by_vote_row(verdict.vote_weight)
     for number, part in enumerate(graph.parts):
         messages = [
@@ -128,7 +130,9 @@ def _vote_weights(part: Part, weight: np.ndarray) -> Iterator[np.ndarray]:
     changed = np.abs(part.tables["votes"]["weight"][part.vote_rows] - weight) > _TRUST_STEP
     votes = part.tables["votes"][part.vote_rows[changed]]
     reviews = part.tables["reviews"][votes["review"]]
-    return _messages(Kind.VOTE_WEIGHT, user=votes["user"], author=reviews["user"], item=reviews["item"], value=weight[changed])
+    return _messages(
+        Kind.VOTE_WEIGHT, user=votes["user"], author=reviews["user"], item=reviews["item"], value=weight[changed]
+    )
 
 
 def _detections(part: Part, direction: np.ndarray, cause: np.ndarray) -> Iterator[np.ndarray]:

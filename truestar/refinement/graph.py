@@ -34,7 +34,9 @@ class Graph:
         self.parts, first_item = [], 0
         for tables, users in zip(snapshot.items, _user_codes(snapshot), strict=True):
             items = slice(first_item, first_item := first_item + len(tables["items"]))
-            self.parts.append(Part(tables, users, items, _ledger_rows(tables, users, moderated), _vote_rows(tables, users, moderated)))
+            self.parts.append(
+                Part(tables, users, items, _ledger_rows(tables, users, moderated), _vote_rows(tables, users, moderated))
+            )
         ratings = Ratings(*map(_join, zip(*map(_ratings, self.parts), strict=True)))
         votes = Votes(*map(_join, zip(*map(_votes, self.parts), strict=True)))
         self._rating_order, self._vote_order = _time_order(ratings.time), _time_order(votes.time)
@@ -99,7 +101,9 @@ def _votes(part: Part) -> Votes:
     votes = part.tables["votes"][part.vote_rows]
     reviews = part.tables["reviews"][votes["review"]]
     item = reviews["item"] + np.int32(part.items.start)
-    return Votes(part.users[votes["user"]], part.users[reviews["user"]], item, votes["value"].astype(float), votes["time"].copy())
+    return Votes(
+        part.users[votes["user"]], part.users[reviews["user"]], item, votes["value"].astype(float), votes["time"].copy()
+    )
 
 
 def _join(columns: list[np.ndarray] | tuple[np.ndarray, ...]) -> np.ndarray:

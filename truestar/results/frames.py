@@ -31,7 +31,9 @@ def item_frame(rows: np.ndarray, names: pl.Series) -> pl.DataFrame:
         "held": rows["held"],
         "flags": rows["flags"],
         "flagged": (rows["flag"] != Flag.DOWN).astype(np.int8),
-        "admitted_mean": (rows["admitted_total"] / np.where(ratings > rows["held"], ratings - rows["held"], np.nan)).round(DIGITS),
+        "admitted_mean": (
+            rows["admitted_total"] / np.where(ratings > rows["held"], ratings - rows["held"], np.nan)
+        ).round(DIGITS),
         "agreement": rows["agreement"].round(DIGITS),
         "trust": rows["trust"].round(DIGITS),
     }
@@ -91,7 +93,11 @@ def users_of(snapshot: Snapshot) -> pl.DataFrame:
     for tables in snapshot.users:
         rows, names = tables["users"], ids_in(tables, "user").series()
         own = names.to_frame("user").join(counts, on="user", how="left", maintain_order="left").fill_null(0)
-        frames.append(user_frame(rows, names, own["ratings"].to_numpy(), own["held"].to_numpy()).filter(rows["seen"] | rows["banned"]))
+        frames.append(
+            user_frame(rows, names, own["ratings"].to_numpy(), own["held"].to_numpy()).filter(
+                rows["seen"] | rows["banned"]
+            )
+        )
     return pl.concat(frames).sort("user")
 
 
@@ -113,7 +119,11 @@ def ratings_of(snapshot: Snapshot) -> Iterator[pl.DataFrame]:
 
 def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
     """Every flag event; or with `table="cases"`, every case as it stands now."""
-    return [event for tables in snapshot.items for event in flag_events(tables[table], ids_in(tables, "item"), snapshot.scale)]
+    return [
+        event
+        for tables in snapshot.items
+        for event in flag_events(tables[table], ids_in(tables, "item"), snapshot.scale)
+    ]
 
 
 def _pairs(rows: np.ndarray) -> np.ndarray:
@@ -127,10 +137,14 @@ def _times(times: np.ndarray) -> pl.Series:
 def _reasons(rows: np.ndarray) -> pl.Series:
     banned = rows["marks"] & BANNED_MARK
     special = np.flatnonzero((rows["hold"] != 0) | (rows["ruling"] != 0) | (banned != 0))
-    kinds, which = np.unique(np.stack([rows["hold"][special], rows["ruling"][special], banned[special]]), axis=1, return_inverse=True)
+    kinds, which = np.unique(
+        np.stack([rows["hold"][special], rows["ruling"][special], banned[special]]), axis=1, return_inverse=True
+    )
     codes = np.zeros(len(rows), np.uint32)
     codes[special] = which.ravel() + 1
-    return pl.Series([None, *(rating_reason(hold, ruling, bool(ban)) for hold, ruling, ban in kinds.T.tolist())], dtype=pl.String).gather(codes)
+    return pl.Series(
+        [None, *(rating_reason(hold, ruling, bool(ban)) for hold, ruling, ban in kinds.T.tolist())], dtype=pl.String
+    ).gather(codes)
 
 
 def _counts_by_user(tables: Tables) -> pl.DataFrame:

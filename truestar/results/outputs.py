@@ -62,7 +62,9 @@ def _take_changes(step: ItemStep) -> list[ReputationChange]:
 
 
 def _with_none(numbers: np.ndarray) -> list[float | None]:
-    return np.where(np.isnan(numbers), np.array(None), numbers).tolist() if np.isnan(numbers).any() else numbers.tolist()
+    return (
+        np.where(np.isnan(numbers), np.array(None), numbers).tolist() if np.isnan(numbers).any() else numbers.tolist()
+    )
 
 
 def _decisions(step: ItemStep) -> list[Decision]:

@@ -45,7 +45,9 @@ def rating_reason(hold: int, ruling: int, banned: bool) -> str:
         return _RULINGS[Ruling(ruling)]
     cause, side = Cause(abs(hold)), "high" if hold > 0 else "low"
     if cause in _CROWDS:
-        return f"one of {'a sudden rush' if cause == Cause.RUSH else 'a run'} of unusually {side} ratings{_CROWDS[cause]}"
+        return (
+            f"one of {'a sudden rush' if cause == Cause.RUSH else 'a run'} of unusually {side} ratings{_CROWDS[cause]}"
+        )
     return {
         Cause.NOTHING: "",
         Cause.LOCKSTEP: f"one of the {side} ratings that a ring of accounts gave in lockstep",
@@ -75,7 +77,9 @@ def case_reason(case: np.void, scale: Scale) -> str:
         sentences.append(f"Ratings came at {case['pace']:,.0f} times the usual rate.")
     if case["crowd_evidence"] >= _WORTH_SAYING:
         share = _percent(case["among"] / case["ratings"])
-        sentences.append(f"Such accounts gave {share} of the ratings then, against a usual {_percent(case['usual_crowd'])}.")
+        sentences.append(
+            f"Such accounts gave {share} of the ratings then, against a usual {_percent(case['usual_crowd'])}."
+        )
     if case["both_sides"]:
         sentences.append("The item was attacked from both sides.")
     return " ".join(sentences)

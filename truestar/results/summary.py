@@ -26,9 +26,13 @@ def print_summary(result: Result, console: Console) -> None:
         table.add_column(heading, justify="right")
     table.add_column("why")
     gap = (pl.col("mean") - pl.col("reputation")).abs()
-    for row in flagged.sort(gap, descending=True, nulls_last=True, maintain_order=True).head(_SHOWN).iter_rows(named=True):
+    for row in (
+        flagged.sort(gap, descending=True, nulls_last=True, maintain_order=True).head(_SHOWN).iter_rows(named=True)
+    ):
         scores = ("" if row[name] is None else f"{row[name]:.2f}" for name in ("mean", "reputation"))
-        table.add_row(Text(printable(row["item"])), *scores, f"{row['held']:,}/{row['ratings']:,}", Text(reasons[row["item"]]))
+        table.add_row(
+            Text(printable(row["item"])), *scores, f"{row['held']:,}/{row['ratings']:,}", Text(reasons[row["item"]])
+        )
     console.print()
     console.print(table)
     if len(flagged) > _SHOWN:
