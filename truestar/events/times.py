@@ -15,7 +15,7 @@ _BASIC_DATE_LENGTH = len("20240131")
 
 def from_epoch(numbers: np.ndarray) -> np.ndarray:
     """Seconds from numbers that are each seconds or milliseconds."""
-    large = np.abs(numbers) >= MILLISECONDS_FROM
+    large = (numbers >= MILLISECONDS_FROM) | (numbers <= -MILLISECONDS_FROM)
     return np.where(large, numbers / 1000, numbers) if large.any() else numbers
 
 

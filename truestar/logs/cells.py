@@ -10,7 +10,7 @@ _NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5"}
 _WITH_UNIT = r"^(\S+?)\s*(?:(?:/|out of|of)\s*[0-9]+)?\s*(?:stars?|points?|★|⭐)?$"
 _LARGEST_EXACT = 2**53  # a larger float may have lost digits
 
-ROUNDED_ID = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]{2}$"
+ROUNDED = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]{2}$"
 """What a spreadsheet makes of a long number."""
 
 
@@ -30,6 +30,12 @@ def ids(cells: pl.Series) -> pl.Series:
     elif cells.dtype == pl.Boolean:
         cells = cells.clear(len(cells))
     return cells.cast(pl.String)
+
+
+def are_whole_floats(texts: pl.Series) -> bool:
+    """Whether every text is like `12.0`, as when such a data frame is saved."""
+    pattern = r"^(?:0|[1-9][0-9]*)\.0$"
+    return texts.count() > 0 and all(part.str.contains(pattern).all() for part in (texts.head(10), texts))
 
 
 def numbers(cells: pl.Series) -> pl.Series:

@@ -32,6 +32,16 @@ def _time_order(times: pl.Series) -> Order:
     """A stable order."""
     if times.is_sorted():
         return slice(None)
+    seconds = times.to_numpy()
+    keys, row_bits = seconds.astype(np.int64), len(seconds).bit_length()
+    if int(np.ptp(keys)).bit_length() + row_bits < 64 and np.array_equal(keys, seconds):
+        # Sorting whole seconds with the row in their low bits is much quicker than a stable argsort.
+        keys -= keys.min()
+        keys <<= row_bits
+        keys |= np.arange(len(keys), dtype=np.int32)
+        keys.sort()
+        keys &= (1 << row_bits) - 1
+        return keys
     return times.to_frame("time").with_row_index().sort("time", maintain_order=True)["index"].to_numpy()
 
 

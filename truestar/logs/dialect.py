@@ -12,7 +12,7 @@ from truestar.logs.names import known_names
 SPACES = " "
 _SEPARATORS = ("\t", "::", ";", "|", ",", SPACES)  # of two that fit equally well, the first is less often mere text
 _STAND_IN = "\x1f"  # for a separator of two characters
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 _HEADER_WITHIN = 50  # rows from the top
 _DECLARED = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
 _VALUE = re.compile(r"[-+.]?[0-9]")
@@ -66,7 +66,7 @@ def _split(sample: str, separator: str) -> tuple[list[list[str]], list[int]]:
         for row in reader:
             rows.append(row)
             before.append(reader.line_num)
-            if len(rows) == _SAMPLE_ROWS:
+            if len(rows) == SAMPLE_ROWS:
                 break
     except csv.Error:  # A quote that never closes: the rows before it must do.
         pass

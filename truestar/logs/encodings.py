@@ -33,7 +33,7 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, bool]:
         data = _decode(name, data, encoding).encode(errors="replace")
     sample = data[:_SAMPLE_BYTES]
     if len(sample) - len(sample.translate(None, _CONTROL)) > max(len(sample) // 20, 2):
-        raise TruestarError(f"{name} is not text, Parquet or a workbook; save it as CSV")
+        raise TruestarError(f"{name} is not text, Parquet or xlsx; save it as CSV")
     assumed = not _is_utf8(data)
     if assumed:
         data = data.decode(errors=_WESTERN).encode()

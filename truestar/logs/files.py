@@ -7,22 +7,33 @@ from truestar.errors import TruestarError
 from truestar.logs.delimited import DelimitedSheet
 from truestar.logs.encodings import to_utf8
 from truestar.logs.frames import memory_sheet, parquet_sheet
+from truestar.logs.json_files import JsonSheet, looks_like_json
+from truestar.logs.names import Form
 from truestar.logs.sheet import Options, Sheet
-from truestar.logs.unpacking import read_bytes
+from truestar.logs.unpacking import is_zip, read_bytes
 
 
-def open_sheet(source: Any, options: Options, purpose: str) -> Sheet:
-    """`purpose` is `ratings`, `votes` or `items`."""
-    if not isinstance(source, str | os.PathLike):
-        return memory_sheet(purpose, source)
-    limits = options.settings.limits
-    name, data = read_bytes(os.fsdecode(source), limits, purpose)
-    if data.startswith(b"PAR1"):
-        return parquet_sheet(name, data)
-    data, assumed = to_utf8(name, data, options.encoding)
-    sheet = DelimitedSheet(name, data, limits)
+def open_sheet(source: Any, options: Options, form: Form) -> Sheet:
+    if isinstance(source, str | os.PathLike):
+        sheet = _open_file(*read_bytes(os.fsdecode(source), options.settings.limits, form.topic), options, form)
+    else:
+        sheet = memory_sheet(form.topic, source)
     if not sheet.width:
-        raise TruestarError(f"{name} is empty")
+        raise TruestarError(f"{sheet.name} is empty")
+    if sheet.width > (most := options.settings.limits.columns):
+        raise TruestarError(f"{sheet.name} has more than {most:,} columns (limits.columns)")
+    return sheet
+
+
+def _open_file(name: str, data: bytes, options: Options, form: Form) -> Sheet:
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return parquet_sheet(name, data)
+    if is_zip(data):
+        from truestar.logs.workbooks import workbook_sheet  # Its library is slow to import.
+
+        return workbook_sheet(name, data, options, form)
+    data, assumed = to_utf8(name, data, options.encoding)
+    sheet = (JsonSheet if looks_like_json(data) else DelimitedSheet)(name, data, options.settings.limits)
     if assumed:
         sheet.guessed_encoding = True
         sheet.notes += ("not UTF-8, so read as Windows-1252 (--encoding sets it)",)

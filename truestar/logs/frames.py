@@ -13,10 +13,11 @@ from truestar.logs.sheet import Sheet
 
 class FrameSheet(Sheet):
     unit = "row"
-    typed_by_hand = False
+    all_text = False
 
-    def __init__(self, name: str, frame: pl.LazyFrame) -> None:
-        self.name = name
+    def __init__(self, name: str, frame: pl.LazyFrame, lines: pl.Series | None = None) -> None:
+        """`lines` number the rows, if they do not simply count from 1."""
+        self.name, self._lines = name, lines
         while nested := [name for name, kind in frame.collect_schema().items() if isinstance(kind, pl.Struct)]:
             frame = frame.unnest(nested, separator=".")
         self._frame, self._schema = frame, frame.collect_schema()
@@ -24,13 +25,15 @@ class FrameSheet(Sheet):
 
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
         chosen = (self._cells(position).alias(field) for field, position in columns.items())
+        line = pl.int_range(1, pl.len() + 1, dtype=pl.UInt32) if self._lines is None else pl.lit(self._lines)
         try:
-            return self._frame.select(chosen).with_row_index("line", offset=1).collect()
+            return self._frame.select(*chosen, line=line).collect()
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
             raise TruestarError(f"cannot read {self.name}: {first_line(error)}") from None
 
     def texts(self, lines: Sequence[int]) -> list[str]:
-        rows = self._frame.select(pl.all().gather([line - 1 for line in lines]))
+        positions = np.array(lines) - 1 if self._lines is None else np.searchsorted(self._lines.to_numpy(), lines)
+        rows = self._frame.select(pl.all().gather(positions))
         simple = (pl.nth(p).cast(pl.String) for p, kind in enumerate(self._schema.dtypes()) if _is_simple(kind))
         return [",".join(cell or "" for cell in row) for row in rows.select(simple).collect().iter_rows()]
 

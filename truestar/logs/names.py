@@ -99,6 +99,8 @@ CATALOG = Form(
     (("item", "released"), ("item", "category"), ("item", "title"), ("user", "registered")),
 )
 
+ID_FIELDS = ("user", "item", "voter", "author", "review")
+
 _KNOWN = {name for form in (RATINGS, VOTES, CATALOG) for names in form.names.values() for name in names}
 # RecBole's `:token`, a remark in brackets, MongoDB's `.$oid`, and a unit or zone at the end.
 _DECORATION = re.compile(r":(?:token|float)(?:_seq)?$|\(.*\)|\[.*\]|\.\$.*|[_ ](?:utc|gmt|ms|millis|iso)$")

@@ -99,4 +99,5 @@ def _inferred(ratings: pl.Series) -> tuple[Scale, str]:
 def merged(tables: list[Table]) -> pl.DataFrame:
     """All ratings in file order. A file with no times comes after those that have them."""
     frame = pl.concat((table.frame.drop("line", "deleted") for table in tables), how="diagonal_relaxed")
-    return frame.with_columns(pl.col("time").fill_null(pl.col("time").max()).fill_null(NO_TIME))
+    latest = frame.select(pl.col("time").max().fill_null(NO_TIME)).item()
+    return frame.with_columns(pl.col("time").fill_null(latest))

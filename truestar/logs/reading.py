@@ -13,6 +13,7 @@ from truestar.logs.catalog import read_catalog, with_catalog
 from truestar.logs.coding import build_log
 from truestar.logs.files import open_sheet
 from truestar.logs.layout import Columns
+from truestar.logs.names import CATALOG, RATINGS, VOTES
 from truestar.logs.ratings import columns_for, merged, read_ratings, settle_scale
 from truestar.logs.sheet import DATE_ORDERS, Options
 from truestar.logs.votes import read_votes, tie_to_reviews
@@ -50,11 +51,11 @@ def read_log(
     sources = list(paths) if isinstance(paths, list | tuple) and not _is_records(paths) else [paths]
     _check(sources, [votes, items], dates)
     options = Options(settings, encoding, dates, sheet)
-    voted = None if votes is None else read_votes(open_sheet(votes, options, "votes"), options, vote_columns, item)
+    voted = None if votes is None else read_votes(open_sheet(votes, options, VOTES), options, vote_columns, item)
     with_reviews = voted is not None and "review" in voted
     tables = []
     for source in sources:
-        opened = open_sheet(source, options, "ratings")
+        opened = open_sheet(source, options, RATINGS)
         tables.append(read_ratings(opened, options, columns_for(opened, columns, len(sources) > 1), item, with_reviews))
     scale, scale_note = settle_scale(tables, settings.scale)
     rejected = [table.rejected(strict) for table in tables]
@@ -63,7 +64,7 @@ def read_log(
         raise TruestarError(f"{', '.join(table.sheet.name for table in tables)} holds no ratings")
     if voted is not None:
         tie_to_reviews(voted, ratings)
-    catalog = None if items is None else read_catalog(open_sheet(items, options, "items"), options, item_columns)
+    catalog = None if items is None else read_catalog(open_sheet(items, options, CATALOG), options, item_columns)
     extras = [table for table in (voted, catalog) if table is not None]
     rejected += [table.rejected(strict) for table in extras]
     notes = [table.note() for table in tables + extras]

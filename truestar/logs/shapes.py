@@ -9,6 +9,7 @@ from truestar.logs.cells import numbers, thumbs
 from truestar.logs.dates import looks_like_date
 from truestar.logs.names import CATALOG, VOTES, Form
 from truestar.logs.sheet import Options, Sheet
+from truestar.logs.times import time_numbers
 
 _SAMPLE_ROWS = 20_000
 _MOST = 0.75  # of a column's cells decide what it is; the rest may be unusable rows
@@ -39,7 +40,7 @@ class _Column:
         return _mostly(looks_like_date(self.filled))
 
     def is_time(self) -> bool:
-        return self.is_date() or self.within(_EPOCH_FROM, float("inf"))
+        return self.is_date() or _mostly(time_numbers(self.filled) >= _EPOCH_FROM)
 
     def is_unique(self) -> bool:
         return self.filled.n_unique() == len(self.filled)
@@ -106,8 +107,11 @@ def _ratings(columns: list[_Column], options: Options, one_item: bool) -> tuple[
     reviews = [p for p in others if p < rating and columns[p].is_unique()]
     fields |= dict.fromkeys(reviews[:1], "review")
     # A column before the rating could be the true user or item, unless it numbers the rows or describes the item.
+    # One after it could be the time.
     explained = all(
-        p in fields or p > rating or (not one_item and columns[p].follows_from(columns[ids.index("item")]))
+        p in fields
+        or (p > rating and bool(times))
+        or (not one_item and columns[p].follows_from(columns[ids.index("item")]))
         for p in others
     )
     numbered = bool(others) and others[0] < rating and columns[0].is_unique()

@@ -28,13 +28,17 @@ class Sheet(ABC):
     header: list[str] | None
     width: int
     unit = "line"  # what `line` counts
-    typed_by_hand = True  # whether spaces around a cell are padding
+    all_text = True  # whether every cell is text, and may have been through a spreadsheet
     guessed_encoding = False
     notes: tuple[str, ...] = ()
 
+    def may_hold(self, text: str) -> bool:
+        """False if it is cheap to tell that no cell holds this text."""
+        return True
+
     @abstractmethod
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
-        """The columns at these positions, with `line`, and a `fault` column if any row is malformed."""
+        """The columns at these positions, with `line`, and a `fault` column if any row may be malformed."""
 
     @abstractmethod
     def texts(self, lines: Sequence[int]) -> list[str]:

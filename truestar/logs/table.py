@@ -1,11 +1,12 @@
 """One file's rows on their way to being events: parsed field by field, with the unusable ones set aside."""
 
+import itertools
+
 import polars as pl
 
 from truestar.errors import TruestarError
 from truestar.logs import cells
 from truestar.logs.layout import Layout, describe
-from truestar.logs.names import plain
 from truestar.logs.sheet import Options, Sheet
 from truestar.logs.times import parse_times
 
@@ -13,9 +14,8 @@ REJECTED = pl.Schema({"file": pl.String, "line": pl.Int64, "cause": pl.String, "
 
 _VALUE_SHOWN = 40  # characters of a bad value, in a cause
 _ROW_SHOWN = 2000  # characters of a bad row
-_NO_VALUE = ("null", "none", "nan", "nat", "na", "n/a", "#n/a", "\\n", "-")
+_NO_VALUE = ("null", "none", "nat", "na", "n/a", "#n/a", "\\n", "-")
 _CLOCK_ONLY = r"^[0-9]{1,2}:[0-9]{2}"
-_EPOCH_NAMES = ("time", "timestamp", "ts", "epoch")
 
 
 class Table:
@@ -26,10 +26,8 @@ class Table:
         self._remarks: list[str] = []
         self._causes: list[pl.DataFrame] = []
         self.frame = sheet.load(layout)
-        if sheet.typed_by_hand:
-            texts = (field for field in layout if self.frame[field].dtype == pl.String)
-            self.frame = self.frame.with_columns(cells.trimmed(self.frame[field]) for field in texts)
         self.total = len(self.frame)
+        self.excused = 0  # rejected rows that are no sign of a misread file
         if "fault" in self:
             self.reject(pl.col("fault").is_not_null(), pl.col("fault"))
             self.frame = self.frame.drop("fault")
@@ -54,7 +52,7 @@ class Table:
 
     def accept(self, field: str, values: pl.Series, problem: str) -> None:
         """Put `values` in place of a field's cells, and reject the rows whose cell gave none."""
-        self.frame = self.frame.with_columns(parsed=values)
+        self.frame = self.frame.with_columns(parsed=_chunked_like(self.frame["line"], values))
         shown = pl.col(field).cast(pl.String).str.head(_VALUE_SHOWN)
         unread = pl.col("parsed").is_null() & pl.col(field).is_not_null()
         self.reject(unread, pl.lit(f"{field} '") + shown + pl.lit(f"' {problem}"))
@@ -62,12 +60,14 @@ class Table:
 
     def parse_id(self, field: str, required: bool = True) -> None:
         self.accept(field, cells.ids(self.frame[field]), "is neither text nor a whole number")
+        if self.sheet.all_text and not self._is_literal(field) and cells.are_whole_floats(self.frame[field]):
+            self.frame = self.frame.with_columns(pl.col(field).str.strip_suffix(".0"))
+            self.remark(f"{field} without the .0 that every one ends in")
         text, limit = pl.col(field), self.options.settings.limits.id_bytes
         if required:
             self.reject(text.is_null() | (text == ""), f"no {field}")
         self.reject(text.str.len_bytes() > limit, f"{field} is longer than {limit} bytes (limits.id_bytes)")
-        if self.sheet.typed_by_hand:
-            self.reject(text.str.contains(cells.ROUNDED_ID), f"{field} has lost its digits in a spreadsheet")
+        self._reject_rounded(field)
         if self.sheet.guessed_encoding and len(odd := self.frame.filter(text.str.contains(r"[^\x00-\x7f]{3}"))):
             raise TruestarError(
                 f"{self.sheet.name} is not UTF-8, and the {field} on line {odd['line'][0]} is not Western European"
@@ -77,7 +77,7 @@ class Table:
     def parse_deleted(self, value: str) -> None:
         """Make `deleted` boolean. A retraction needs no `value`; any other row does."""
         if "deleted" in self:
-            self._blank_markers("deleted")
+            self._blank_markers("deleted", nan_too=True)
             self.accept("deleted", cells.switches(self.frame["deleted"]), "is neither true nor false")
             deleted = pl.col("deleted").fill_null(False)
             self.frame = self.frame.with_columns(deleted, pl.when(~deleted).then(pl.col(value)))
@@ -92,14 +92,11 @@ class Table:
             return
         if "date" in self:
             self._join_date_and_clock()
-        self._blank_markers(field)
-        name = plain(self.sheet.header[self.layout[field]]) if self.sheet.header else field
-        if self.frame[field].dtype == pl.String and self.sheet.typed_by_hand:
-            self.reject(pl.col(field).str.contains(cells.ROUNDED_ID), f"{field} has lost its digits in a spreadsheet")
-        to_the_contract = name == "time" and self.options.settings.scale is not None
+        self._blank_markers(field, nan_too=field != "time")
+        self._reject_rounded(field)
         try:
             seconds, unit = parse_times(
-                self.frame[field], self.options.dates, compact=not to_the_contract, calendar=name not in _EPOCH_NAMES
+                self.frame[field], self.options.dates, epoch_only=self._is_literal(field), years=field != "time"
             )
         except TruestarError as error:
             raise TruestarError(f"{self.sheet.name}: {error}") from None
@@ -115,11 +112,22 @@ class Table:
             del self.layout["date"]
         self.frame = self.frame.drop("date")
 
-    def _blank_markers(self, field: str) -> None:
+    def _is_literal(self, field: str) -> bool:
+        """Whether the caller gave the scale and called the column as the contract does, and so means what it says."""
+        header, position = self.sheet.header, self.layout.get(field)
+        return bool(self.options.settings.scale and header and position is not None and header[position] == field)
+
+    def _reject_rounded(self, field: str) -> None:
+        if self.sheet.all_text and self.sheet.may_hold("E") and self.sheet.may_hold("+"):
+            self.reject(pl.col(field).str.contains(cells.ROUNDED), f"{field} has lost its digits in a spreadsheet")
+
+    def _blank_markers(self, field: str, nan_too: bool) -> None:
         """Empty the cells that say they are empty."""
-        column = self.frame[field]
-        if column.dtype == pl.String and (column.str.len_bytes() <= max(map(len, _NO_VALUE))).any():
-            marked = column.str.to_lowercase().is_in(["", *_NO_VALUE]).fill_null(False)
+        column, markers = self.frame[field], ["", *_NO_VALUE, *["nan"] * nan_too]
+        if column.dtype.is_float() and nan_too:
+            self.frame = self.frame.with_columns(column.fill_nan(None))
+        elif column.dtype == pl.String and (column.str.len_bytes() <= max(map(len, markers))).any():
+            marked = column.str.to_lowercase().is_in(markers).fill_null(False)
             self.frame = self.frame.with_columns(column.set(marked, None))
 
     def rejected(self, strict: bool) -> pl.DataFrame:
@@ -131,10 +139,19 @@ class Table:
         first = f"{self.sheet.unit} {line}: {cause}"
         if strict:
             raise TruestarError(f"{self.sheet.name}, {first}")
-        if len(rows) > self.options.settings.limits.unusable_share * self.total:
+        if len(rows) - self.excused > self.options.settings.limits.unusable_share * self.total:
             raise TruestarError(
                 f"{self.sheet.name}: {len(rows):,} of {self.total:,} rows are unusable, the first on {first}"
-                f" (read as {describe(self.sheet, self.layout)}; limits.unusable_share allows more)"
+                f" (read as {describe(self.sheet, self.layout)}; --set limits.unusable_share=1 goes on without them)"
             )
         texts = pl.Series([text[:_ROW_SHOWN] for text in self.sheet.texts(rows["line"].to_list())], dtype=pl.String)
         return rows.with_columns(file=pl.lit(self.sheet.name), text=texts).select(REJECTED.names())
+
+
+def _chunked_like(model: pl.Series, values: pl.Series) -> pl.Series:
+    """Polars copies every column of a frame whose columns are cut into different chunks."""
+    if model.n_chunks() == 1 or values.n_chunks() > 1:
+        return values
+    lengths = model.chunk_lengths()
+    starts = itertools.accumulate(lengths, initial=0)
+    return pl.concat([values.slice(start, length) for start, length in zip(starts, lengths, strict=False)])

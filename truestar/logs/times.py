@@ -9,25 +9,29 @@ from truestar.logs.dates import parse_dates
 
 _FINER_UNITS = (("nanoseconds", 10**9, LATEST * 1e6), ("microseconds", 10**6, LATEST * 1e3))
 _SPREADSHEET_EPOCH = 25_569  # the day number of 1970-01-01
-_SPREADSHEET_DAYS = (20_000, 80_000)  # 1954 to 2119
+_SPREADSHEET_DAYS = (20_000, 55_000)  # 1954 to 2050
 _YEARS = (1000, 2200)
+_NEARLY_ALL = 0.9  # of a column must fit such a range, for its numbers to be anything but epoch times
+_SAMPLE = 1000
 _COMPACT_DATES = ((1900_01_01, 2099_12_31), (1900_01_01_000000, 2099_12_31_235959))
 _GROUPED = r"^[0-9]{1,3}(?:(?:,[0-9]{3}){2,}|(?:\.[0-9]{3}){2,}|(?:[\s'\u2019][0-9]{3}){2,})$"
 _ORDERS = {"dmy": "dates, day first", "mdy": "dates, month first", "ymd": "dates, year first", None: "dates"}
 
 
-def parse_times(cells: pl.Series, order: str | None, *, compact: bool, calendar: bool) -> tuple[pl.Series, str]:
+def parse_times(cells: pl.Series, order: str | None, *, epoch_only: bool, years: bool) -> tuple[pl.Series, str]:
     """Epoch seconds, null where unreadable, and the unit in words.
 
-    Numbers count from the epoch, unless the whole column is `compact` dates such as 20240131, or is known to be of
-    the `calendar` and holds years or a spreadsheet's day numbers.
+    Unless `epoch_only`, a column of numbers may also be dates such as 20240131, a spreadsheet's day numbers or,
+    where those make sense, `years`.
     """
     if isinstance(cells.dtype, pl.Datetime | pl.Date):
         seconds, unit = _seconds(cells.dt.epoch("us")), "dates"
     else:
         cells = cells if cells.dtype.is_numeric() else cells.cast(pl.String)
-        counts = _counts(cells)
-        seconds, unit = _from_counts(counts, compact, calendar)
+        counts = time_numbers(cells)
+        sample = counts.drop_nulls().gather_every(counts.count() // _SAMPLE + 1)
+        dated = None if epoch_only else _as_calendar(counts, sample, years)
+        seconds, unit = dated or _as_epoch(counts.to_numpy(), sample)
         if counts.null_count() > cells.null_count():
             microseconds, order = parse_dates(cells.set(counts.is_not_null(), None), order)
             seconds = np.where(np.isnan(seconds), _seconds(microseconds), seconds)
@@ -41,7 +45,7 @@ def _seconds(microseconds: pl.Series) -> np.ndarray:
     return microseconds.cast(pl.Float64).to_numpy() / 1e6
 
 
-def _counts(cells: pl.Series) -> pl.Series:
+def time_numbers(cells: pl.Series) -> pl.Series:
     """The cells that are numbers, with a decimal comma or in groups of three digits too."""
     counts = cells.cast(pl.Float64, strict=False)
     if counts.null_count() == cells.null_count():
@@ -52,21 +56,26 @@ def _counts(cells: pl.Series) -> pl.Series:
     return cells.to_frame().select(tidy.cast(pl.Float64, strict=False)).to_series()
 
 
-def _from_counts(counts: pl.Series, compact: bool, calendar: bool) -> tuple[np.ndarray, str]:
-    numbers = counts.to_numpy()
-    known = numbers[np.isfinite(numbers)]
-    if not len(known):
-        return numbers, "epoch seconds"
-    # Judged by the middle of a sample, so that one absurd value changes nothing for the others.
-    typical = np.median(known[:: len(known) // 1001 + 1])
-    if compact and any(low <= typical <= high for low, high in _COMPACT_DATES):
-        dates = parse_dates(counts.cast(pl.Int64, strict=False).cast(pl.String), None)[0]
-        if dates.count() >= 0.9 * len(known):
-            return _seconds(dates), "dates"
-    if calendar and _YEARS[0] <= typical <= _YEARS[1]:
-        return _seconds(parse_dates(counts.cast(pl.Int64, strict=False).cast(pl.String) + "-01-01", None)[0]), "years"
-    if calendar and _SPREADSHEET_DAYS[0] <= typical <= _SPREADSHEET_DAYS[1]:
-        return np.round((numbers.clip(-LATEST, LATEST) - _SPREADSHEET_EPOCH) * DAY, 3), "spreadsheet day numbers"
+def _as_calendar(counts: pl.Series, sample: pl.Series, years: bool) -> tuple[np.ndarray, str] | None:
+    def fits(bounds: tuple[int, int]) -> bool:
+        return sample.is_between(*bounds).sum() > _NEARLY_ALL * len(sample)
+
+    def dates(ending: str) -> pl.Series:
+        return parse_dates(counts.cast(pl.Int64, strict=False).cast(pl.String) + ending, None)[0]
+
+    if any(map(fits, _COMPACT_DATES)) and (compact := dates("")).count() > _NEARLY_ALL * counts.count():
+        return _seconds(compact), "dates"
+    if years and fits(_YEARS):
+        return _seconds(dates("-01-01")), "years"
+    if fits(_SPREADSHEET_DAYS):
+        days = counts.to_numpy().clip(-LATEST, LATEST) - _SPREADSHEET_EPOCH
+        return np.round(days * DAY, 3), "spreadsheet day numbers"
+    return None
+
+
+def _as_epoch(numbers: np.ndarray, sample: pl.Series) -> tuple[np.ndarray, str]:
+    # Judged by the middle value, so that an absurd one changes nothing for the others.
+    typical = sample.filter(sample.abs() < LATEST * 1e9).quantile(0.5, "lower") or 0
     for name, per_second, start in _FINER_UNITS:
         if typical >= start:
             return numbers / per_second, f"epoch {name}"

@@ -27,7 +27,7 @@ _STREAMS: dict[bytes | tuple[bytes, ...], Callable[[io.BytesIO], Any]] = {
 }
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile)
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WORKBOOK_PART = "xl/workbook.xml"
 _LAYERS = 3  # of compression within compression
 _ALWAYS_ALLOWED = 2**26  # bytes: a small file may compress very well
 _CHUNK_BYTES = 2**22
@@ -69,10 +69,12 @@ def _unpack(name: str, data: bytes, allowed: int, wanted: str) -> tuple[str, byt
     if not is_zip(data):
         return None
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if _WORKBOOK_PARTS & set(archive.namelist()):
+    if _WORKBOOK_PART in archive.namelist():
         for part in archive.infolist():
             allowed -= len(_read_within(name, archive.open(part), allowed))
         return None
+    if {"xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+        raise TruestarError(f"{name} is a spreadsheet of a kind that cannot be read; save it as CSV or xlsx")
     member = _member(name, archive, wanted)
     return f"{name}/{member}", _read_within(name, archive.open(member), allowed)
 

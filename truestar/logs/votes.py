@@ -59,6 +59,8 @@ def tie_to_reviews(table: Table, ratings: pl.DataFrame) -> None:
         reviews = reviews.with_columns(shared=pl.col("review").is_duplicated()).unique("review")
         table.frame = table.frame.join(reviews, on="review", how="left", maintain_order="left")
         review = "review '" + pl.col("review").str.head(40)
+        if table.frame["author"].count():  # The log may be only a part of what was voted on.
+            table.excused = table.frame["author"].null_count()
         table.reject(pl.col("author").is_null(), review + "' is not in the log")
         table.reject(pl.col("shared"), review + "' stands for several reviews in the log")
     elif table.frame["time"].has_nulls():
