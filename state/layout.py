@@ -1,0 +1,57 @@
+"""Where everything lies in Redis. docs/storage.md describes it."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Literal, NamedTuple
+
+from truestar.engine import records
+
+FORMAT = f"1.{records.FORMAT}"
+"""The version of this layout, then that of the engine's records."""
+
+PAGE_BYTES = 65_520
+"""A table is cut into strings of this size: with Redis's own header, each fills a 64 KiB allocation."""
+
+DEPLOYMENT = "truestar:deployment"
+COMMITS = "truestar:commits"
+REACH = "truestar:reach"
+REFINEMENT = "truestar:refinement"
+
+Stage = Literal["intake", "users", "items"]
+STAGES: tuple[Stage, ...] = ("intake", "users", "items")
+
+
+class Place(NamedTuple):
+    """One partition of one stage."""
+
+    stage: Stage
+    partition: int
+
+    def __str__(self) -> str:
+        return f"{self.stage}:{self.partition}"
+
+    @property
+    def head(self) -> str:
+        """A hash of `epoch`, `commits`, `progress`, `sizes` and `outbox`."""
+        return f"truestar:{self}"
+
+    @property
+    def readers(self) -> str:
+        return f"{self.head}:readers"
+
+    @property
+    def doubts(self) -> str:
+        return f"{self.head}:doubts"
+
+    def spans(self, table: str, start: int, end: int) -> Iterator[tuple[str, int, int]]:
+        """GETRANGE's arguments for each page that holds part of a table's bytes from `start` up to `end`."""
+        while start < end:
+            page, first = divmod(start, PAGE_BYTES)
+            length = min(end - start, PAGE_BYTES - first)
+            yield f"{self.head}:{table}:{page}", first, first + length - 1
+            start += length
+
+
+def script(name: str) -> str:
+    """One of this package's Lua scripts."""
+    return f"local PAGE = {PAGE_BYTES}\n" + files("state").joinpath("scripts", f"{name}.lua").read_text()

@@ -1,0 +1,97 @@
+"""Owning a partition: claiming it, loading it, and the fenced commit."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import msgspec
+import numpy as np
+from redis import Redis
+
+from state.deployment import Deployment
+from state.layout import COMMITS, DEPLOYMENT, Place, script
+from state.patch import patch_of
+from state.progress import Progress, progress_from
+from state.rows import read_whole, sizes_from
+from truestar.engine.table import Table
+from truestar.errors import TruestarError
+
+_CLAIM, _COMMIT, _SETTLE = map(script, ("claim", "commit", "settle"))
+
+
+@dataclass
+class Lease:
+    """The right to write a partition, until another claim raises its epoch."""
+
+    place: Place
+    epoch: int
+    progress: Progress
+    commits: int = 0  # made in this epoch
+
+
+class Commit(NamedTuple):
+    """A batch's effects, as the arguments of the script that stores them. Storing it twice does no harm."""
+
+    lease: Lease
+    arguments: tuple[Any, ...]
+
+
+def claim(redis: Redis, deployment: Deployment, place: Place, tables: Mapping[str, Table]) -> tuple[Lease, bytes]:
+    """Fence every earlier owner, and fill the tables. Also returns any outbox that the last commit left unsent."""
+    answer: Any = redis.eval(_CLAIM, 3, place.head, DEPLOYMENT, COMMITS, deployment.id)
+    if answer is None:
+        raise TruestarError(
+            "the state in Redis was emptied or replaced while this worker ran: "
+            "restore a backup and start again, or start with --rebuild"
+        )
+    epoch, progress, sizes, outbox = answer
+    for name, size in sizes_from(sizes).items():
+        _load(tables[name], size, read_whole(redis, place, name, size))
+    return Lease(place, int(epoch), progress_from(progress)), outbox or b""
+
+
+def _load(table: Table, size: int, pieces: Iterable[tuple[int, bytes]]) -> None:
+    """Straight into the table, since a second copy would double the worker's peak memory."""
+    count = size // table.rows.itemsize
+    table.clear()
+    table.reserve(2 * count)
+    table.view.size[0] = table.saved = count
+    for start, piece in pieces:
+        table.rows.view(np.uint8)[start : start + len(piece)] = np.frombuffer(piece, np.uint8)
+
+
+def prepare(lease: Lease, tables: Mapping[str, Table], outbox: bytes, causes: Mapping[int, int]) -> Commit:
+    """The lease's next commit. It stands only if its `causes`, other epochs' commits by number, still do."""
+    lease.commits += 1
+    sizes = {name: table.rows.nbytes for name, table in tables.items()}
+    encoded = map(msgspec.json.encode, (causes, lease.progress, sizes))
+    return Commit(lease, (lease.epoch, lease.commits, *encoded, outbox, patch_of(tables)))
+
+
+def store(redis: Redis, commits: Sequence[Commit]) -> list[bool]:
+    """Write each commit atomically. False for one whose lease is lost."""
+    pipeline = redis.pipeline(transaction=False)
+    for lease, arguments in commits:
+        pipeline.eval(_COMMIT, 3, lease.place.head, COMMITS, lease.place.readers, *arguments)
+    return _verdicts(pipeline.execute(raise_on_error=False))
+
+
+def settle(redis: Redis, leases: Sequence[Lease]) -> list[bool]:
+    """Clear each outbox, once it has been sent. False for a lease that is lost."""
+    pipeline = redis.pipeline(transaction=False)
+    for lease in leases:
+        pipeline.eval(_SETTLE, 2, lease.place.head, COMMITS, lease.epoch, lease.commits)
+    return _verdicts(pipeline.execute(raise_on_error=False))
+
+
+def _verdicts(answers: list[Any]) -> list[bool]:
+    for answer in answers:
+        if isinstance(answer, Exception):  # Raised by the client, it would quote the whole command.
+            raise answer
+    return list(map(bool, answers))
+
+
+def commits_made(redis: Redis, epochs: Sequence[int]) -> dict[int, int]:
+    """How many commits of each epoch are part of this state: fewer than were made, if Redis has gone back in time."""
+    counts = redis.hmget(COMMITS, list(map(str, epochs)))
+    return {epoch: -1 if count is None else int(count) for epoch, count in zip(epochs, counts, strict=True)}

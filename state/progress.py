@@ -1,0 +1,53 @@
+"""How far a partition has got. It is stored in the same commit as the rows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+from redis import Redis
+
+from state.layout import Place
+
+
+class Position(msgspec.Struct, frozen=True):
+    """Where to go on reading a topic partition."""
+
+    offset: int
+    landmark: tuple[int, int] | None = None  # offset and checksum of a record seen: another topic would not have it
+
+
+class Progress(msgspec.Struct):
+    positions: dict[str, dict[int, Position]] = {}  # by topic and partition
+    sent: dict[int, int] = {}  # the last sequence number sent to each partition of the next stage
+    seen: dict[int, int] = {}  # and the last received from each of the stage before
+    events: int = 0  # applied; refinement's own do not count
+    dead_letters: int = 0
+    # The item stage's output.
+    version_base: int = 0
+    written: dict[int, int] = {}  # an offset that each partition of reputation-changes has reached
+    restate_from: int | None = None  # every item from this code on is to be published again
+
+
+class Head(NamedTuple):
+    """A partition's standing, as an onlooker sees it."""
+
+    progress: Progress
+    commits: int
+    unsent: bool
+    doubts: int
+
+
+def progress_from(stored: bytes | None) -> Progress:
+    return msgspec.json.decode(stored or b"{}", type=Progress)
+
+
+def read_heads(redis: Redis, places: Sequence[Place]) -> dict[Place, Head]:
+    """All of one moment."""
+    pipeline = redis.pipeline()
+    for place in places:
+        pipeline.hmget(place.head, ["progress", "commits"]).hstrlen(place.head, "outbox").scard(place.doubts)
+    answers = pipeline.execute()
+    return {
+        place: Head(progress_from(progress), int(commits or 0), outbox > 0, doubts)
+        for place, (progress, commits), outbox, doubts in zip(places, *(answers[k::3] for k in range(3)), strict=True)
+    }

@@ -1,0 +1,107 @@
+"""Reading rows straight from Redis, without loading a table."""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+
+import msgspec
+import numpy as np
+from redis import Redis
+
+from state.deployment import REBUILD, Deployment
+from state.indexes import hash_ids, hash_pairs
+from state.layout import PAGE_BYTES, Place, Stage, script
+from truestar.engine.items import ItemStep
+from truestar.engine.step import Tables
+from truestar.engine.users import UserStep
+from truestar.errors import TruestarError
+from truestar.events.ids import Ids
+from truestar.events.routing import partition_of
+from truestar.settings import Settings
+
+_PAGES_AT_ONCE = 32
+"""Two megabytes, which hold up a commit for about a millisecond."""
+
+
+@functools.cache
+def empty_tables(stage: Stage) -> Tables:
+    """The engine's tables in a stage, before any event."""
+    return (UserStep() if stage == "users" else ItemStep(Settings())).rows()
+
+
+def sizes_from(stored: bytes | str | None) -> dict[str, int]:
+    """The bytes in each table, from a head's `sizes`."""
+    return msgspec.json.decode(stored or b"{}")
+
+
+def read_ranges(redis: Redis, place: Place, table: str, ranges: Iterable[tuple[int, int]]) -> bytes:
+    """Ranges of a table's bytes, end to end and all of one moment."""
+    pipeline, expected = redis.pipeline(), 0
+    for start, end in ranges:
+        expected += end - start
+        for span in place.spans(table, start, end):
+            pipeline.getrange(*span)
+    data = b"".join(pipeline.execute())
+    if len(data) != expected:
+        raise TruestarError(f"Redis has lost part of {place.head}:{table}: restore a backup, or {REBUILD}")
+    return data
+
+
+def read_whole(redis: Redis, place: Place, table: str, size: int) -> Iterator[tuple[int, bytes]]:
+    """A table's first `size` bytes in pieces, each with its start."""
+    step = _PAGES_AT_ONCE * PAGE_BYTES
+    for start in range(0, size, step):
+        yield start, read_ranges(redis, place, table, [(start, min(start + step, size))])
+
+
+class StoredPartition:
+    """One partition of `users` or `items`. Each call sees one commit; two calls may see two."""
+
+    def __init__(self, redis: Redis, deployment: Deployment, place: Place) -> None:
+        self.place, self._redis, self._salt = place, redis, np.uint64(deployment.id)
+        self._types = {name: rows.dtype for name, rows in empty_tables(place.stage).items()}
+        self._probe = redis.register_script(script("probe"))
+
+    @classmethod
+    def holding(cls, redis: Redis, deployment: Deployment, stage: Stage, name: str) -> "StoredPartition":
+        """The partition of `users` where a user lives, or of `items` where an item does."""
+        return cls(redis, deployment, Place(stage, partition_of(name, deployment.partitions)))
+
+    def size(self, table: str) -> int:
+        """Rows in a table."""
+        return sizes_from(self._redis.hget(self.place.head, "sizes")).get(table, 0) // self._types[table].itemsize
+
+    def rows(self, table: str, numbers: Sequence[int] | np.ndarray) -> np.ndarray:
+        return self._read(table, ((row, row + 1) for row in map(int, numbers)))
+
+    def span(self, table: str, start: int, end: int) -> np.ndarray:
+        """The rows from `start` up to `end`, which must not pass the table's size."""
+        return self._read(table, [(start, end)])
+
+    def texts(self, what: str, codes: Sequence[int] | np.ndarray) -> list[str]:
+        """The `user`, `item` or `text` ids with these codes. An erased one is empty."""
+        bounds = self._read(f"{what}_bounds", ((code, code + 2) for code in map(int, codes))).reshape(-1, 2)
+        data = self._read(f"{what}_data", bounds.tolist())
+        return Ids(data, np.append(0, np.cumsum(bounds[:, 1] - bounds[:, 0]))).texts()
+
+    def code(self, what: str, name: str) -> int | None:
+        """The code of a `user` or `item`, which is also its row in `users`, `raters` or `items`."""
+        offered = self._offered(what, hash_ids(Ids.of([name]), self._salt))
+        matching = (code for code, text in zip(offered, self.texts(what, offered), strict=True) if text == name)
+        return next(matching, None) if name else None
+
+    def review(self, user: int, item: int) -> int | None:
+        """The row in `reviews` for a user's and an item's codes."""
+        offered = self._offered(
+            "review", hash_pairs(np.array([user], np.int32), np.array([item], np.int32), self._salt)
+        )
+        reviews = self.rows("reviews", offered)
+        matching = np.flatnonzero((reviews["user"] == user) & (reviews["item"] == item))
+        return offered[matching[0]] if len(matching) else None
+
+    def _offered(self, what: str, hashes: np.ndarray) -> list[int]:
+        return self._probe([self.place.head], [f"{what}_index", int(hashes[0]) % 2**32])
+
+    def _read(self, table: str, runs: Iterable[Sequence[int]]) -> np.ndarray:
+        width = self._types[table].itemsize
+        data = read_ranges(self._redis, self.place, table, ((start * width, end * width) for start, end in runs))
+        return np.frombuffer(bytearray(data), self._types[table])

@@ -1,0 +1,77 @@
+"""Reading whole partitions while workers commit, without holding Redis up."""
+
+import secrets
+
+import numpy as np
+from redis import Redis
+
+from state.deployment import read_deployment
+from state.layout import Place
+from state.patch import writes_in
+from state.rows import empty_tables, read_whole, sizes_from
+from truestar.engine.snapshot import Snapshot
+from truestar.engine.step import Tables
+from truestar.errors import TruestarError
+
+_JOURNAL_SECONDS = 20
+"""How long Redis goes on keeping commits for a reader that has fallen silent."""
+
+
+def read_snapshot(redis: Redis) -> Snapshot:
+    """Each partition as one of its commits left it. Items are read first, so the users include every rater."""
+    deployment = read_deployment(redis)
+    items = [read_partition(redis, Place("items", number)) for number in range(deployment.partitions)]
+    users = [read_partition(redis, Place("users", number)) for number in range(deployment.partitions)]
+    return Snapshot(users, items, deployment.scale)
+
+
+def read_partition(redis: Redis, place: Place) -> Tables:
+    # The first way writes nothing, so it also serves on a replica and when Redis is out of memory.
+    tables = _read_if_still(redis, place)
+    if tables is None:
+        tables = _read_with_journal(redis, place)
+    empty = empty_tables(place.stage)
+    return {name: np.frombuffer(tables[name], rows.dtype) if tables[name] else rows for name, rows in empty.items()}
+
+
+def _blank(place: Place, sizes: bytes | str | None) -> dict[str, bytearray]:
+    stored = sizes_from(sizes)
+    return {name: bytearray(stored.get(name, 0)) for name in empty_tables(place.stage)}
+
+
+def _read_if_still(redis: Redis, place: Place) -> dict[str, bytearray] | None:
+    commits, sizes = redis.hmget(place.head, ["commits", "sizes"])
+    tables = _blank(place, sizes)
+    for name, table in tables.items():
+        for start, piece in read_whole(redis, place, name, len(table)):
+            table[start : start + len(piece)] = piece
+            if redis.hget(place.head, "commits") != commits:
+                return None
+    return tables
+
+
+def _read_with_journal(redis: Redis, place: Place) -> dict[str, bytearray]:
+    """Read pages of any age, then redo over them every commit made since the start."""
+    journal = f"{place.head}:journal:{secrets.token_hex(8)}"
+    opening = redis.pipeline().rpush(journal, b"").expire(journal, _JOURNAL_SECONDS).sadd(place.readers, journal)
+    tables = _blank(place, opening.hget(place.head, "sizes").execute()[-1])
+    patches = []
+    for name, table in tables.items():
+        for start, piece in read_whole(redis, place, name, len(table)):
+            table[start : start + len(piece)] = piece
+            patches += _drain(redis, journal)
+    redis.delete(journal)
+    for patch in patches:
+        for name, start, data in writes_in(patch):
+            if name in tables:
+                tables[name][start : start + len(data)] = data
+    return tables
+
+
+def _drain(redis: Redis, journal: str) -> list[bytes]:
+    """The first entry stays, to keep the list in being."""
+    draining = redis.pipeline().lrange(journal, 1, -1).ltrim(journal, 0, 0).expire(journal, _JOURNAL_SECONDS)
+    patches, _, alive = draining.execute()
+    if not alive:
+        raise TruestarError("reading the state was interrupted for too long: try again")
+    return patches
