@@ -73,7 +73,7 @@ def _judge(book: Book, row: int, was_held: bool) -> None:
         rating.hold = admit(book, row)
         rating.weight = weight_of(rules.guard[0], rater.trust, quality_of(book, rating))
     elif rules.mode == Mode.ROBUREC:
-        rating.hold = control_admission(rules, book.site.at[0], item, rating, book.raters.size[0])
+        rating.hold = control_admission(rules, book.site.at[0], item, rating)
     elif rules.mode == Mode.REFINED and item.ratings > item.held:
         rating.weight = item.weight / (item.ratings - item.held)
     tally(book, rating, 1)

@@ -95,6 +95,7 @@ AUDIT = np.dtype(
 
 # ---- The item step. A field named latest_* starts a chain of rows, newest first, that earlier_* continues.
 
+MOMENTS = np.dtype([("count", "<i8"), ("total", "<f8"), ("squares", "<f8")])
 ITEM = np.dtype(
     [
         ("reputation", "<f8"),  # NaN without ratings
@@ -132,6 +133,10 @@ ITEM = np.dtype(
         # roburec
         ("initial_ratings", "<i4"),
         ("equal_ratings", "<i4"),
+        ("initial", MOMENTS),  # of the ratings taken during initialisation
+        ("alpha", "<f8"),  # 0 until admission control begins
+        ("c_max", "<f8"),
+        ("before_cut_off", "?"),
         ("flag", "u1"),
         ("detected", "i1"),
     ]
@@ -221,7 +226,11 @@ SITE = np.dtype(
         ("values", "<f8", (CROWDS, BINS)),  # admitted on arrival, by crowd
         ("variance", "<f8"),  # sums over items' consecutive residuals
         ("covariance", "<f8"),
-        ("spare", "<f8", 8),  # a published method's own running figures
+        # roburec: all initial ratings, the items' means and standard deviations of them, and the accounts seen
+        ("initial", MOMENTS),
+        ("item_means", MOMENTS),
+        ("item_spreads", MOMENTS),
+        ("accounts", "<i8"),
     ]
 )
 # Not stored: turned into output after each batch.

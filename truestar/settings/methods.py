@@ -15,9 +15,23 @@ class RobuRec(Section):
     """Admission control (Noh 2014)."""
 
     warm_up: int = setting(20, "Ratings of an item that are admitted unchecked and fix its Agreement.", low=1)
-    alpha: float = setting(1.2, "Factor on Trust for a rating above the Agreement; one below uses 2 - alpha.", low=1, high=1.99)
+    alpha: float = setting(
+        1.2, "Factor on Trust for a rating above the Agreement; one below uses 2 - alpha.", low=1, high=1.99
+    )
     c_max: float = setting(2.0, "Trust at which ratings above the Agreement are held.", low=1e-6)
     c_min: float = setting(0.2, "Trust at which ratings below the Agreement are held.", low=0)
+    derive_c_min: bool = setting(False, "Take C_min as C_max times the lowest rating over the highest (eq. 4.9).")
+    dynamic_c_max: str = setting(
+        "fixed",
+        "Scale the ceiling by the site's spread, or by each item's condition.",
+        choices=("fixed", "global", "fuzzy"),
+    )
+    dynamic_alpha: str = setting(
+        "fixed",
+        "Take shorter steps where the site's, or the item's, ratings vary more.",
+        choices=("fixed", "global", "local"),
+    )
+    cut_off: float | None = setting(None, "Epoch seconds until which ratings are initial; later items use the warm-up.")
     equal_per_user: float = setting(0.2, "Cap on ratings equal to the Agreement, as a share of all accounts.", low=0)
     equal_per_rating: float = setting(2.0, "The same cap, as a multiple of the item's initial ratings.", low=0)
 
