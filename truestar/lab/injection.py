@@ -31,6 +31,13 @@ class Labelled:
     def honest(self) -> np.ndarray:
         return ~self.fake if self.unknown is None else ~self.fake & ~self.unknown
 
+    def on_targets(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of the targets' ratings, and for each its position in `targets`."""
+        position = np.full(len(self.log.items), -1)
+        position[self.targets] = np.arange(len(self.targets))
+        rows = np.flatnonzero(position[self.log.ratings.item] >= 0)
+        return rows, position[self.log.ratings.item[rows]]
+
 
 def with_accounts(log: Log, count: int) -> tuple[Log, np.ndarray]:
     """The log with `count` new accounts, and their codes."""

@@ -14,15 +14,24 @@ from truestar.settings.methods import ReviewQuality
 
 
 def estimate(log: Log, settings: Settings) -> Estimate:
-    rules, votes = settings.review_quality, log.votes
-    vote_weight = np.ones(len(votes.value))
-    if rules.robust and len(votes.value):
-        likeness = cosines(embed(log, dimensions=rules.dimensions, seed=settings.seed), votes)
-        vote_weight = np.exp(-rules.steepness * np.maximum(0, likeness.astype(float) - rules.similarity))  # Eq. 5.2.
-    quality = _quality(log, vote_weight, rules)
-    weight = quality / TOP_VOTE if rules.amplification == 1 else rules.amplification ** (quality - TOP_VOTE)
+    quality, vote_weight = assess(log, settings)
+    weight = weight_of(quality, settings.review_quality.amplification)
     trust = means(log.ratings.user, quality / TOP_VOTE, len(log.users))
     return dataclasses.replace(Estimate.of(log, weight, trust), quality=quality, vote_weight=vote_weight)
+
+
+def assess(log: Log, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
+    """The quality of each rating's review, and the weight of each vote in it."""
+    rules, vote_weight = settings.review_quality, np.ones(len(log.votes.value))
+    if rules.robust and len(vote_weight):
+        likeness = cosines(embed(log, dimensions=rules.dimensions, seed=settings.seed), log.votes).astype(float)
+        vote_weight = np.exp(-rules.steepness * np.maximum(0, likeness - rules.similarity))  # Eq. 5.2.
+    return _quality(log, vote_weight, rules), vote_weight
+
+
+def weight_of(quality: np.ndarray, amplification: float) -> np.ndarray:
+    """From 0 to 1: in proportion to quality, or growing by a factor with each point of it."""
+    return quality / TOP_VOTE if amplification == 1 else amplification ** (quality - TOP_VOTE)
 
 
 def _quality(log: Log, vote_weight: np.ndarray, rules: ReviewQuality) -> np.ndarray:

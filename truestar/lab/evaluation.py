@@ -1,0 +1,138 @@
+"""Methods measured against attacks."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from truestar.lab import metrics
+from truestar.lab.forecast import Forecast, held_out
+from truestar.lab.injection import Labelled
+from truestar.lab.measures import MEASURES
+from truestar.lab.verdict import Verdict, judge
+from truestar.log import Log
+from truestar.methods import detect
+from truestar.methods.averages import cosine_distance, means
+from truestar.prediction.ltsmf import trimmed_weights
+from truestar.prediction.pca import selected_weights
+from truestar.scale import FIVE_STARS
+from truestar.settings import DETECTORS, METHODS, Settings
+
+BASELINES = {"ltsmf": trimmed_weights, "pca": selected_weights}
+CONTENDERS = (*METHODS, *DETECTORS, *BASELINES)
+
+Figures = dict[str, float]
+
+
+class Trial(NamedTuple):
+    campaign: str
+    seed: int
+    attack: Labelled
+
+
+class Contender:
+    """A method, detector or prediction baseline, which has seen the clean log and can be tried on attacked copies."""
+
+    def __init__(self, name: str, clean: Log, settings: Settings, *, predict: bool = True) -> None:
+        self.name, self._clean, self._predict = name, clean, predict
+        self._settings = replace(settings, method=name) if name in METHODS else settings
+
+    def under(self, attack: Labelled) -> Figures:
+        log = attack.log
+        if self.name in DETECTORS:
+            return _flag_figures(attack, detect(self.name, log, self._settings) != 0)
+        if self.name in BASELINES:
+            return self._forecast.under(attack, self._baseline_weights(log, attack.fake))
+        after = judge(log, self._settings)
+        figures = _reputation_figures(self._clean, self._before, attack, after) | _rating_figures(attack, after)
+        figures |= _flag_figures(attack, after.flagged) | {"ratings_until_flag": _ratings_until_flag(attack, after)}
+        return figures | (self._forecast.under(attack, after.weight) if self._predict else {})
+
+    @cached_property
+    def _before(self) -> Verdict:
+        return judge(self._clean, self._settings)
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        weight = self._baseline_weights(self._clean) if self.name in BASELINES else self._before.weight
+        return Forecast(self._clean, weight, self._settings)
+
+    def _baseline_weights(self, log: Log, fake: np.ndarray | bool = False) -> np.ndarray:
+        """A baseline fits as it weighs, so it must not see the ratings that its error is measured on."""
+        training, weight = ~held_out(log, self._settings.seed) | fake, np.ones(len(log.ratings.value))
+        if training.any():
+            seen = replace(log, ratings=log.ratings.take(training))
+            weight[training] = BASELINES[self.name](seen, self._settings.prediction, self._settings.seed)
+        return weight
+
+
+def run_trials(contenders: dict[str, Contender], trials: Iterable[Trial]) -> pl.DataFrame:
+    """A row for each trial and contender, with a column for each measure; null where it does not apply."""
+    schema = {"campaign": pl.String, "method": pl.String, "seed": pl.Int64} | dict.fromkeys(MEASURES, pl.Float64)
+    return pl.DataFrame(list(_rows(contenders, trials)), schema=schema).fill_nan(None)
+
+
+def _rows(contenders: dict[str, Contender], trials: Iterable[Trial]) -> Iterator[dict[str, object]]:
+    for campaign, seed, attack in trials:
+        for name, contender in contenders.items():
+            yield {"campaign": campaign, "method": name, "seed": seed, **contender.under(attack)}
+
+
+def _reputation_figures(clean: Log, before: Verdict, attack: Labelled, after: Verdict) -> Figures:
+    ratings, targets, size = attack.log.ratings, attack.targets, len(clean.items)
+
+    def stars(values: np.ndarray) -> np.ndarray:
+        """Ratios mean nothing on a scale that holds 0."""
+        return np.interp(values, (clean.scale.low, clean.scale.high), (FIVE_STARS.low, FIVE_STARS.high))
+
+    old, new = before.reputation, after.reputation[:size]
+    rated = ~np.isnan(old + new)
+    figures = {"cosine_distance": cosine_distance(stars(old[rated]), stars(new[rated]))}
+    if not len(targets):
+        return figures
+    truth = means(clean.ratings.item, clean.ratings.value, size)[targets]
+    shift = metrics.average(np.abs(new - old)[targets])
+    plain_shift = metrics.average(np.abs(means(ratings.item, ratings.value, size)[targets] - truth))
+    rows, target = attack.on_targets()
+    standing = after.trust[ratings.user[rows]] - after.held[rows]  # A held rating ranks below every admitted one.
+    changes = metrics.change_by_tenth(stars(truth), target, stars(ratings.value[rows]), standing)
+    return figures | {
+        "target_shift": shift,
+        "shift_left": shift / plain_shift if plain_shift else np.nan,
+        "rcr": metrics.change_rate(stars(old[targets]), stars(new[targets])),
+        "ft": metrics.feature_trustworthiness(changes),
+    }
+
+
+def _rating_figures(attack: Labelled, verdict: Verdict) -> Figures:
+    known = attack.fake | attack.honest
+    fake, user = attack.fake[known], attack.log.ratings.user[known]
+    accounts = np.flatnonzero(np.bincount(user))
+    return {
+        "fake_held": metrics.average(verdict.held[attack.fake]),
+        "honest_held": metrics.average(verdict.held[attack.honest]),
+        "auc": metrics.auc(verdict.risk[known], fake),
+        "ap": metrics.average_precision(verdict.risk[known], fake),
+        "arrival_auc": metrics.auc(verdict.arrival_risk[known], fake),
+        "account_auc": metrics.auc(-verdict.trust[accounts], np.bincount(user, fake)[accounts] > 0),
+    }
+
+
+def _flag_figures(attack: Labelled, flagged: np.ndarray) -> Figures:
+    rated = int(np.count_nonzero(np.bincount(attack.log.ratings.item)))
+    detection, false = metrics.detection_rates(flagged, attack.targets, rated)
+    return {"detection_rate": detection, "false_rate": false}
+
+
+def _ratings_until_flag(attack: Labelled, verdict: Verdict) -> float:
+    """Over the targets flagged once their attack had begun, the median count of fake ratings by then."""
+    ratings = attack.log.ratings
+    if not ratings.time.any():
+        return np.nan
+    fakes = pl.DataFrame(ratings.take(attack.fake & np.isin(ratings.item, attack.targets))._asdict())
+    taken = fakes.join(verdict.raised, on="item").filter(pl.col("time") <= pl.col("raised"))
+    counts = taken.group_by("item", "raised").len().group_by("item").agg(pl.min("len"))["len"].to_numpy()
+    return float(np.median(counts)) if len(counts) else np.nan
