@@ -10,6 +10,7 @@ from truestar.engine.snapshot import Snapshot
 from truestar.events.outputs import FlagEvent
 from truestar.logs import replacing, write_csv
 from truestar.results import frames
+from truestar.results.audit import audit_of
 
 _NO_REJECTS = pl.DataFrame(schema={"file": pl.String, "line": pl.Int64, "cause": pl.String, "text": pl.String})
 
@@ -45,16 +46,25 @@ class Result:
         """One entry for each flag ever raised, with its state and evidence as they are now."""
         return frames.flags_of(self._snapshot, "cases")
 
+    @cached_property
+    def audit(self) -> pl.DataFrame:
+        """Every moderation command, oldest first."""
+        return audit_of(self._snapshot)
+
     def write(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the files. They replace earlier ones only once all are complete."""
         with replacing(folder) as staging:
-            for name, frame in (("items", self.items), ("users", self.users), ("rejected", self.rejected)):
-                write_csv(_with_short_times(frame), staging / f"{name}.csv")
+            for name in ("items", "users", "audit", "rejected"):
+                write_csv(_with_short_times(getattr(self, name)), staging / f"{name}.csv")
             with (staging / "ratings.csv").open("wb") as file:
                 for number, chunk in enumerate(frames.ratings_of(self._snapshot)):
                     write_csv(_with_short_times(chunk), file, header=number == 0)
             for name, events in (("flags", self.flags), ("cases", self.cases)):
                 (staging / f"{name}.jsonl").write_bytes(msgspec.json.Encoder().encode_lines(events))
+            if report:
+                from truestar.report.offline import report_html  # not needed for --no-report
+
+                (staging / "report.html").write_bytes(report_html(self._snapshot).encode())
 
 
 def _with_short_times(frame: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,124 @@
+// The source of the console: a worker's HTTP API. Addresses are relative, so that a proxy may add a prefix.
+
+const POLL_MS = 3000; // Evidence and scores move without any flag event.
+const AFTER_ACTION_MS = [300, 800, 1600]; // A command takes effect once it has been through the pipeline.
+const NOTICE_MS = 6000;
+const SAMPLES = 40;
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+let askingForToken = null;
+
+function askForToken() {
+  askingForToken ??= ask({
+    title: "Access token",
+    about: "This worker needs the token that is set as web.token. It is kept until this tab closes.",
+    fields: field("Token", { name: "token", type: "password", required: true, pattern: "[!-~]+" }),
+    verb: "Continue",
+    submit: ({ token }) => sessionStorage.setItem("token", token),
+  }).finally(() => (askingForToken = null));
+  return askingForToken;
+}
+
+async function request(path, options = {}) {
+  const token = sessionStorage.getItem("token");
+  const headers = { ...options.headers, ...(token ? { Authorization: `Bearer ${token}` } : {}) };
+  const response = await fetch(`api/${path}`, { ...options, headers }).catch(() => {
+    throw new Error("the worker does not answer");
+  });
+  if (response.ok) return response;
+  if (response.status === 401 && (token !== sessionStorage.getItem("token") || (await askForToken()))) return request(path, options);
+  const { error = `the worker answered ${response.status}` } = await response.json().catch(() => ({}));
+  throw Object.assign(new Error(error), { missing: response.status === 404 });
+}
+
+const get = async (path, values = {}) => (await request(`${path}?${queryOf(values)}`)).json();
+
+function notify(...content) {
+  const [notices, notice] = [document.getElementById("notices"), h("div.notice", content)];
+  notices.replaceChildren(...[...notices.children].slice(-2), notice);
+  setTimeout(() => notice.remove(), NOTICE_MS);
+}
+
+function showConnection(up) {
+  const pill = document.getElementById("connection");
+  [pill.className, pill.textContent] = up ? ["up", "Live"] : ["down", "Reconnecting"];
+}
+
+/** A storm of flags asks for one refresh at a time. */
+let refreshing = null;
+let stale = false;
+function refreshSoon() {
+  stale = true;
+  refreshing ??= (async () => {
+    while (stale) {
+      stale = false;
+      await refresh();
+      await pause(250);
+    }
+    refreshing = null;
+  })();
+}
+
+/** Read with fetch, since EventSource cannot send the token. */
+async function followFlags() {
+  const response = await request("events?topic=flagged-items");
+  showConnection(true);
+  refreshSoon();
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  for (let rest = "", chunk; !(chunk = await reader.read()).done; ) {
+    const lines = (rest + chunk.value).split("\n");
+    rest = lines.pop();
+    for (const line of lines.filter((text) => text.startsWith("data:"))) {
+      const flag = JSON.parse(line.slice("data:".length));
+      notify(`Flag ${flag.state}: `, idLink("item", flag.item));
+      refreshSoon();
+    }
+  }
+}
+
+const pipelineTiles = [h("div.tile"), h("div.tile")];
+const samples = [];
+
+function showPipeline({ events, lag }) {
+  const [now, before] = [performance.now() / 1000, samples.at(-1)];
+  samples.push({ now, events, lag, rate: before ? Math.max(0, Math.round((events - before.events) / (now - before.now))) : 0 });
+  samples.splice(0, samples.length - SAMPLES);
+  const figures = [
+    ["Events a second", "rate", before ? count(samples.at(-1).rate) : "–"],
+    ["Lag, in records", "lag", count(lag)],
+  ];
+  figures.forEach(([label, name, text], k) =>
+    pipelineTiles[k].replaceChildren(h("span.label", label), h("strong", text), sparkline(label, samples.map((sample) => sample[name]))),
+  );
+}
+
+async function forever(step, ms) {
+  for (;;) {
+    await step().catch(() => {});
+    await pause(ms);
+  }
+}
+
+const source = {
+  actions: ACTIONS,
+  hasPage: () => true,
+  totals: () => get("totals"),
+  tiles: () => pipelineTiles,
+  flags: (values) => get("flags", values),
+  items: (values) => get("items", values),
+  users: (values) => get("users", values),
+  ratings: (values) => get("ratings", values),
+  audit: (values) => get("audit", values),
+  explanation: (kind, id) => get(`explanations/${kind}`, { id }),
+  async command(command) {
+    await request("commands", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(command) });
+    notify(`Sent: ${command.action}`);
+    for (const ms of AFTER_ACTION_MS) setTimeout(refreshSoon, ms);
+  },
+  start() {
+    const whenVisible = (step) => async () => document.hidden || step();
+    forever(whenVisible(refreshSoon), POLL_MS);
+    forever(whenVisible(() => get("status").then(showPipeline)), POLL_MS);
+    forever(() => followFlags().finally(() => showConnection(false)), POLL_MS);
+  },
+};

@@ -1,0 +1,73 @@
+// Every page: what it loads from the source, and how it draws that. `values` are those in the page's address.
+
+const title = (text, ...rest) => h("div.heading", h("h1", text), rest);
+const paged = (values) => ({ ...values, limit: PAGE_SIZE });
+const extractNote = ({ total, of }) => of > total && h("p.muted", `This report lists ${count(total)} of ${count(of)}; the files beside it have all.`);
+
+function totalTiles({ items, ratings, held, flagged }) {
+  return [
+    tile("Flagged now", count(flagged), `of ${count(items)} items`),
+    tile("Held ratings", count(held), `${share(held, ratings)} of ${count(ratings)}`),
+  ];
+}
+
+const PAGES = {
+  flags: {
+    load: (values) => Promise.all([source.flags(paged(values)), source.totals()]),
+    draw: ([list, totals], values) => [
+      h("div.tiles", totalTiles(totals), source.tiles(totals)),
+      title("Flags", tabs("flags", values, "state", { raised: "Raised", cleared: "Cleared" })),
+      list.flags.length ? h("ul.queue", list.flags.map(flagRow)) : card(null, empty(`No flags are ${values.state ?? "raised"}.`)),
+      pager("flags", values, list.total),
+      extractNote(list),
+    ],
+  },
+  items: {
+    load: (values) => source.items({ by: "gap", ...paged(values) }),
+    draw: (list, values) => [
+      title("Items", tabs("items", values, "by", { gap: "Most corrected", reputation: "Best", ratings: "Most rated", held: "Most held" })),
+      card(null, itemTable(list.items), pager("items", values, list.total)),
+      extractNote(list),
+    ],
+  },
+  users: {
+    load: (values) => source.users(paged(values)),
+    draw: (list, values) => [
+      title(values.ring ? "A ring's accounts" : "Users", h("span.muted", "Least trusted first")),
+      card(null, accountTable(list.users), pager("users", values, list.total)),
+      extractNote(list),
+    ],
+  },
+  search: {
+    load: ({ q }) => Promise.all([source.items(paged({ q, by: "ratings" })), source.users(paged({ q }))]),
+    draw: ([items, users], { q }) => {
+      const more = (page, { total }) => total > PAGE_SIZE && h("div.pager", h("a.button", { href: href(page, { q }) }, "See all"));
+      return [
+        title(["Ids that contain “", h("bdi.id", q), "”"]),
+        card(`Items: ${count(items.total)}`, itemTable(items.items), more("items", items)),
+        card(`Users: ${count(users.total)}`, accountTable(users.users), more("users", users)),
+        source.extractOnly && h("p.muted", "This report holds an extract; the files beside it have every id."),
+      ];
+    },
+  },
+  ratings: {
+    load: (values) => source.ratings(paged(values)),
+    draw: (list, values) => {
+      const [kind, other] = "item" in values ? ["item", "user"] : ["user", "item"];
+      return [
+        title(["Ratings: ", idLink(kind, values[kind])], tabs("ratings", values, "status", { "": "All", held: "Held", admitted: "Admitted" })),
+        card(null, ratingTable(other, list.ratings), pager("ratings", values, list.total)),
+      ];
+    },
+  },
+  audit: {
+    load: (values) => source.audit(paged(values)),
+    draw: (list, values) => [
+      title("Audit log", h("span.muted", "Times are UTC")),
+      card(null, auditTable(list.entries), pager("audit", values, list.total)),
+      extractNote(list),
+    ],
+  },
+  item: { load: ({ id }) => source.explanation("item", id), draw: itemPage, under: "items" },
+  user: { load: ({ id }) => source.explanation("user", id), draw: userPage, under: "users" },
+};

@@ -1,0 +1,156 @@
+"""Rankings, searches, the flag queue and the audit log. These read whole tables, but name only one page's rows."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, TypeVar
+
+import numpy as np
+import polars as pl
+
+from truestar.engine.records import Ending
+from truestar.events.ids import Ids
+from truestar.report.partition import Partition, State
+from truestar.report.views import Account, Accounts, Audit, AuditEntry, Flag, Flags, Item, Items, Totals, rows_as
+from truestar.results.audit import audit_frame
+from truestar.results.frames import item_frame, user_frame
+from truestar.results.outputs import DIGITS, flag_event
+
+V = TypeVar("V")
+ItemOrder = Literal["reputation", "mean", "ratings", "held", "gap"]
+_RANKED_BY = ("reputation", "total", "ratings", "held", "flags", "flag")
+
+
+class Page(NamedTuple):
+    limit: int
+    offset: int = 0
+
+
+class _Candidates(NamedTuple):
+    """Rows of one partition, and what to sort them by, lowest first."""
+
+    codes: np.ndarray
+    keys: np.ndarray
+
+
+def items_at(partition: Partition, codes: np.ndarray) -> list[Item]:
+    names = pl.Series(partition.texts("item", codes), dtype=pl.String)
+    return rows_as(Item, item_frame(partition.rows("items", codes), names))
+
+
+def accounts_at(partition: Partition, codes: np.ndarray) -> list[Account]:
+    names, uncounted = pl.Series(partition.texts("user", codes), dtype=pl.String), np.zeros(len(codes), int)
+    return rows_as(Account, user_frame(partition.rows("users", codes), names, uncounted, uncounted))
+
+
+def totals(state: State) -> Totals:
+    tables = [partition.table("items", *_RANKED_BY) for partition in state.items]
+    sums = [(rows["ratings"] > 0, rows["ratings"], rows["held"], rows["flag"] != 0) for rows in tables]
+    return Totals(*(sum(int(column.sum()) for column in columns) for columns in zip(*sums, strict=True)))
+
+
+def ranked_items(
+    state: State, page: Page, by: ItemOrder = "reputation", rising: bool = False, search: str = "", fewest: int = 0
+) -> Items:
+    """Items with at least `fewest` ratings. `gap` is the distance between mean and reputation."""
+
+    def candidates(partition: Partition) -> _Candidates:
+        rows = partition.table("items", *_RANKED_BY)
+        wanted = ((rows["ratings"] > 0) | (rows["flags"] > 0)) & (rows["ratings"] >= fewest)
+        keys = _means(rows) if by == "mean" else _gaps(rows) if by == "gap" else rows[by].astype(float)
+        return _narrowed(partition, "item", wanted, keys if rising else -keys, search)
+
+    return Items(*_page_of(state.items, candidates, items_at, page))
+
+
+def least_trusted(state: State, page: Page, search: str = "", ring: int | None = None) -> Accounts:
+    def candidates(partition: Partition) -> _Candidates:
+        rows = partition.table("users", "trust", "ring", "seen", "banned")
+        wanted = rows["seen"] | rows["banned"] if ring is None else rows["seen"] & (rows["ring"] == ring)
+        return _narrowed(partition, "user", wanted, rows["trust"].astype(float), search)
+
+    return Accounts(*_page_of(state.users, candidates, accounts_at, page))
+
+
+def flag_queue(state: State, page: Page, raised: bool = True) -> Flags:
+    """Each item's latest case, most severe first; those that a moderator has confirmed come last."""
+
+    def candidates(partition: Partition) -> _Candidates:
+        cases = partition.table("cases")
+        latest = len(cases) - 1 - np.unique(cases["item"][::-1], return_index=True)[1]
+        codes = latest[(cases["ending"][latest] == Ending.NOT_YET) == raised]
+        severity = _severities(state, partition.rows("items", cases["item"][codes]))
+        return _Candidates(codes, 2.0 * cases["confirmed"][codes] - severity)
+
+    def flags_at(partition: Partition, codes: np.ndarray) -> list[Flag]:
+        cases = partition.rows("cases", codes)
+        severities = _severities(state, partition.rows("items", cases["item"])).tolist()
+        return [
+            Flag(item, flag_event(case, item.item, state.scale), severity, bool(case["confirmed"]))
+            for item, case, severity in zip(items_at(partition, cases["item"]), cases, severities, strict=True)
+        ]
+
+    return Flags(*_page_of(state.items, candidates, flags_at, page))
+
+
+def audit_log(state: State, page: Page, user: str | None = None, item: str | None = None) -> Audit:
+    """Newest first; with `user` or `item`, only commands that name it."""
+    parts = []
+    for partition in state.users:
+        rows = partition.table("audit")
+        for what, name in (("user", user), ("item", item)):
+            if name is not None and len(rows):
+                rows = rows[(rows[what] == partition.code(what, name)) & (rows[what] >= 0)]
+        parts.append((rows, partition.texts))
+    if not (total := sum(len(rows) for rows, _ in parts)):
+        return Audit(0, [])
+    reach = page.offset + page.limit
+    latest = ((rows[np.argsort(rows["time"], kind="stable")[-reach:]], texts) for rows, texts in parts)
+    return Audit(total, rows_as(AuditEntry, audit_frame(latest).reverse()[page.offset : reach]))
+
+
+def _means(items: np.ndarray) -> np.ndarray:
+    return items["total"] / np.where(items["ratings"], items["ratings"], np.nan)
+
+
+def _gaps(items: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(np.abs(_means(items) - items["reputation"])).round(DIGITS)
+
+
+def _severities(state: State, items: np.ndarray) -> np.ndarray:
+    return (_gaps(items) / state.scale.span).round(DIGITS)
+
+
+def _narrowed(partition: Partition, what: str, wanted: np.ndarray, keys: np.ndarray, search: str) -> _Candidates:
+    """With a search, the ids that contain it; one that equals it comes first."""
+    if search:
+        wanted = wanted & np.isin(np.arange(len(wanted)), _containing(partition.ids(what), search))
+        keys = np.where(np.arange(len(keys)) == partition.code(what, search), -np.inf, keys)
+    return _Candidates(np.flatnonzero(wanted), keys[wanted])
+
+
+def _containing(ids: Ids, search: str) -> np.ndarray:
+    """Ids lie end to end, so a match may straddle two and must then be dropped. Case is ignored in ASCII."""
+    text = search.encode()
+    matches = re.finditer(b"(?=%s)" % re.escape(text), ids.data.data, re.IGNORECASE)
+    starts = np.fromiter((match.start() for match in matches), np.int64)
+    starts = starts[starts < ids.bounds[-1]]
+    codes = ids.bounds.searchsorted(starts, "right") - 1
+    return codes[starts + len(text) <= ids.bounds[codes + 1]]
+
+
+def _page_of(
+    partitions: Sequence[Partition],
+    candidates: Callable[[Partition], _Candidates],
+    views_at: Callable[[Partition, np.ndarray], list[V]],
+    page: Page,
+) -> tuple[int, list[V]]:
+    """How many candidates there are, and the views of one page of them."""
+    found = [candidates(partition) for partition in partitions]
+    codes, keys = (np.concatenate(column) for column in zip(*found, strict=True))
+    homes = np.repeat(np.arange(len(found)), [len(some.codes) for some in found])
+    chosen = np.argsort(keys, kind="stable")[page.offset : page.offset + page.limit]
+    views = {
+        home: iter(views_at(partitions[home], codes[chosen][homes[chosen] == home]))
+        for home in set(homes[chosen].tolist())
+    }
+    return len(codes), [next(views[home]) for home in homes[chosen].tolist()]

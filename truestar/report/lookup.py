@@ -1,0 +1,155 @@
+"""One item or one user, read by key."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import msgspec
+import numpy as np
+import polars as pl
+
+from truestar.engine.records import Life
+from truestar.events.batch import NONE
+from truestar.events.routing import partition_of
+from truestar.report.charts import charts_of
+from truestar.report.explanation import IS_HELD, SHOWN, explain_item, explain_user, holds_in, latest_first
+from truestar.report.lists import Page, accounts_at, audit_log, items_at, least_trusted
+from truestar.report.partition import Link, Partition, State
+from truestar.report.views import (
+    AuditEntry,
+    Item,
+    ItemExplanation,
+    JudgedRating,
+    Ratings,
+    Ring,
+    User,
+    UserExplanation,
+    rows_as,
+)
+from truestar.results.frames import rating_frame
+from truestar.results.outputs import flag_event
+from truestar.results.reasons import are_held
+
+_NO_WEIGHT = 1e-9
+
+
+@dataclass(frozen=True)
+class _Chains:
+    """Standing ledger rows of an item or a user, in order of arrival, for each item partition."""
+
+    partitions: Sequence[Partition]
+    rows: list[np.ndarray]
+
+    @cached_property
+    def frame(self) -> pl.DataFrame:
+        """With codes for ids: only the ratings that get shown are worth naming."""
+        rows, homes = np.concatenate(self.rows), np.repeat(np.arange(len(self.rows)), list(map(len, self.rows)))
+        frame = rating_frame(rows, pl.Series(rows["user"]), pl.Series(rows["item"]), np.zeros(len(rows)))
+        return frame.with_columns(home=homes)
+
+    def named(self, frame: pl.DataFrame) -> list[JudgedRating]:
+        homes, names = frame["home"].to_numpy(), {what: np.empty(len(frame), object) for what in ("user", "item")}
+        for home in set(homes.tolist()):
+            for what, texts in names.items():
+                texts[homes == home] = self.partitions[home].texts(what, frame[what].to_numpy()[homes == home])
+        columns = (pl.Series(what, texts.tolist(), pl.String) for what, texts in names.items())
+        return rows_as(JudgedRating, frame.with_columns(columns))
+
+
+class Lookup:
+    """Each answer is None for an unknown id. At most `depth` ledger rows are read for one, the latest."""
+
+    def __init__(self, state: State, depth: int) -> None:
+        self.state, self._depth = state, depth
+
+    def items(self, names: Sequence[str]) -> list[Item]:
+        """Those that are known, in the order given."""
+        codes: dict[Partition, list[int]] = {}
+        for name in dict.fromkeys(names):
+            partition, code = _locate(self.state.items, "item", name)
+            if code != NONE:
+                codes.setdefault(partition, []).append(code)
+        found = {item.item: item for partition, some in codes.items() for item in items_at(partition, np.array(some))}
+        return [found[name] for name in dict.fromkeys(names) if name in found]
+
+    def user(self, name: str) -> User | None:
+        return found[0] if (found := self._user_with_ratings(name)) else None
+
+    def item_explanation(self, name: str) -> ItemExplanation | None:
+        partition, code = _locate(self.state.items, "item", name)
+        if code == NONE:
+            return None
+        (row,), (item,) = partition.rows("items", np.array([code])), items_at(partition, np.array([code]))
+        chains = self._of_item(partition, row)
+        numbers = np.flatnonzero(partition.table("cases")["item"] == code)
+        cases = partition.rows("cases", numbers if row["case"] == NONE else np.union1d(numbers, [row["case"]]))
+        explanation = explain_item(
+            item,
+            float(row["weighted_total"] / row["weight"]) if row["weight"] > _NO_WEIGHT else None,
+            holds_in(chains.frame) if item.held else [],
+            [flag_event(case, name, self.state.scale) for case in cases[-SHOWN:]],
+            chains.named(latest_first(chains.frame.filter(IS_HELD)).head(SHOWN)) if item.held else [],
+            self.audit(SHOWN, item=name),
+        )
+        explanation.confirmed = item.flagged and bool(cases["confirmed"][-1:].any())
+        if len(chains.rows[0]):
+            charts = charts_of(row, chains.rows[0], explanation.cases, self.state.scale)
+            explanation.history, explanation.histograms = charts
+        return explanation
+
+    def user_explanation(self, name: str) -> UserExplanation | None:
+        if not (found := self._user_with_ratings(name)):
+            return None
+        user, chains = found
+        members = least_trusted(self.state, Page(SHOWN), ring=user.ring) if user.ring else None
+        return explain_user(
+            user,
+            holds_in(chains.frame) if user.held else [],
+            Ring(members.total, members.users) if members else None,
+            chains.named(latest_first(chains.frame, held_first=True).head(SHOWN)),
+            self.audit(SHOWN, user=name),
+        )
+
+    def ratings(self, what: str, name: str, status: str | None, page: Page) -> Ratings | None:
+        """Of the `item` or the `user`, latest first."""
+        if what == "user":
+            chains = found[1] if (found := self._user_with_ratings(name)) else None
+        else:
+            partition, code = _locate(self.state.items, "item", name)
+            chains = None if code == NONE else self._of_item(partition, partition.rows("items", np.array([code]))[0])
+        if chains is None:
+            return None
+        frame = chains.frame if status is None else chains.frame.filter(status=status)
+        return Ratings(len(frame), chains.named(latest_first(frame).slice(page.offset, page.limit)))
+
+    def audit(self, limit: int, user: str | None = None, item: str | None = None) -> list[AuditEntry]:
+        return audit_log(self.state, Page(limit), user, item).entries
+
+    def _of_item(self, partition: Partition, row: np.void) -> _Chains:
+        return _Chains([partition], [_standing(partition, row["latest_rating"], "earlier_of_item", self._depth)])
+
+    def _user_with_ratings(self, name: str) -> tuple[User, _Chains] | None:
+        home, code = _locate(self.state.users, "user", name)
+        rows = home.rows("users", np.array([code] if code != NONE else [], int))
+        if not (rows["seen"] | rows["banned"]).any():
+            return None
+        ratings, chains, depth = 0, [], max(1, self._depth // len(self.state.items))
+        for partition in self.state.items:
+            known, latest = partition.code("user", name), NONE
+            if known != NONE:
+                (rater,) = partition.rows("raters", np.array([known]))
+                ratings, latest = ratings + int(rater["ratings"]), rater["latest_rating"]
+            chains.append(_standing(partition, latest, "earlier_of_user", depth))
+        account = msgspec.structs.asdict(accounts_at(home, np.array([code]))[0])
+        held = sum(int(are_held(chain).sum()) for chain in chains)
+        return User(**account, ratings=ratings, held=held), _Chains(self.state.items, chains)
+
+
+def _locate(partitions: Sequence[Partition], what: str, name: str) -> tuple[Partition, int]:
+    partition = partitions[partition_of(name, len(partitions)) if len(partitions) > 1 else 0]
+    return partition, partition.code(what, name)
+
+
+def _standing(partition: Partition, latest: int, link: Link, depth: int) -> np.ndarray:
+    rows = partition.chain(int(latest), link, depth)[::-1]
+    return rows[rows["life"] == Life.STANDING]

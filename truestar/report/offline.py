@@ -1,0 +1,60 @@
+"""report.html: the console's pages over a bounded extract of a result."""
+
+from collections.abc import Callable, Iterable
+
+import msgspec
+
+from truestar.engine.snapshot import Snapshot
+from truestar.report import lists
+from truestar.report.lists import Page
+from truestar.report.lookup import Lookup
+from truestar.report.page import document
+from truestar.report.partition import State
+from truestar.report.views import ItemExplanation
+
+_FLAGS = 100  # raised, and as many cleared
+_LISTED = 300  # items by each ranking, and users
+_UNFLAGGED_PAGES = 10
+_USER_PAGES = 30
+_LEDGER_ROWS = 100_000  # read for one page
+_PAGE_BYTES = 750_000  # for all items' pages, and as much for users'
+
+
+def report_html(snapshot: Snapshot) -> str:
+    """The same text for the same state. Flagged items get pages of their own first, then the most corrected."""
+    state = State.of(snapshot)
+    lookup = Lookup(state, _LEDGER_ROWS)
+    raised, cleared = (lists.flag_queue(state, Page(_FLAGS), up) for up in (True, False))
+    corrected, busiest = (lists.ranked_items(state, Page(_LISTED), by) for by in ("gap", "ratings"))
+    flagged = [flag.item for flag in raised.flags + cleared.flags]
+    items = {item.item: item for item in flagged + corrected.items + busiest.items}
+    item_pages = _pages(lookup.item_explanation, (item.item for item in flagged + corrected.items[:_UNFLAGGED_PAGES]))
+    accounts = lists.least_trusted(state, Page(_LISTED))
+    ringed = [account.user for account in accounts.users if account.ring]
+    suspects = _held_raters(msgspec.json.decode(page, type=ItemExplanation) for page in item_pages)
+    others = [account.user for account in accounts.users[:_UNFLAGGED_PAGES]]
+    extract = {
+        "totals": lists.totals(state),
+        "flags": {"raised": raised, "cleared": cleared},
+        "items": {"total": corrected.total, "items": list(items.values())},
+        "users": accounts,
+        "audit": lists.audit_log(state, Page(_LISTED)),
+        "item_pages": item_pages,
+        "user_pages": _pages(lookup.user_explanation, (ringed[: _USER_PAGES // 2] + suspects + others)[:_USER_PAGES]),
+    }
+    return document("Truestar report", "offline.js", data=msgspec.json.encode(extract)).html
+
+
+def _pages(explain: Callable[[str], object], names: Iterable[str]) -> list[msgspec.Raw]:
+    pages, size = [], 0
+    for name in dict.fromkeys(names):
+        if size < _PAGE_BYTES and (page := explain(name)):
+            pages.append(msgspec.Raw(msgspec.json.encode(page)))
+            size += len(pages[-1])
+    return pages
+
+
+def _held_raters(pages: Iterable[ItemExplanation]) -> list[str]:
+    """The first of each item's, then the second, and so on."""
+    ranked = [(rank, rating.user) for page in pages for rank, rating in enumerate(page.held)]
+    return [user for _, user in sorted(ranked, key=lambda pair: pair[0])]

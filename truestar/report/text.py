@@ -1,0 +1,77 @@
+"""Explanations and audit entries for a terminal."""
+
+import textwrap
+from collections.abc import Iterator
+
+from truestar.events.times import to_text
+from truestar.log import NO_TIME
+from truestar.report.views import AuditEntry, Hold, ItemExplanation, JudgedRating, UserExplanation
+from truestar.results.summary import printable
+
+_WIDTH = 100
+_LISTED = 10
+
+
+def item_lines(explanation: ItemExplanation) -> Iterator[str]:
+    item, parts = explanation.item, explanation.parts
+    yield f"Item {printable(item.item)}{' (flagged)' if item.flagged else ''}"
+    yield from _paragraph(" ".join(explanation.sentences))
+    if item.reputation is not None:
+        yield ""
+        yield f"  plain mean {item.mean:7.2f}"
+        for name in ("holds", "weights", "prior"):
+            yield f"  {name:<10} {getattr(parts, name):+z7.2f}"
+        yield f"  reputation {item.reputation:7.2f}"
+    for case in reversed(explanation.cases):
+        yield from ("", f"Flag for a {case.direction}, {case.state}{_on(case.time)}")
+        yield from _paragraph(case.reason)
+    yield from _holds(explanation.holds)
+    yield from _section("Latest held ratings", [_rating(rating.user, rating) for rating in explanation.held], item.held)
+    yield from _section("Moderation", [audit_line(entry) for entry in explanation.audit])
+
+
+def user_lines(explanation: UserExplanation) -> Iterator[str]:
+    user, ring = explanation.user, explanation.ring
+    yield f"User {printable(user.user)}{'' if user.first_seen is None else f', first seen{_on(user.first_seen)}'}"
+    yield from _paragraph(" ".join(explanation.sentences))
+    yield from _holds(explanation.holds)
+    if ring:
+        yield from _section("Ring", [printable(member.user) for member in ring.members], ring.size)
+    yield from _section("Ratings", [_rating(rating.item, rating) for rating in explanation.ratings], user.ratings)
+    yield from _section("Moderation", [audit_line(entry) for entry in explanation.audit])
+
+
+def audit_line(entry: AuditEntry) -> str:
+    words = [moment(entry.time), entry.action]
+    words += [f"{what} {name}" for what, name in (("item", entry.item), ("user", entry.user)) if name is not None]
+    words += [f"{end} {moment(at)}" for end, at in (("from", entry.since), ("until", entry.until)) if at is not None]
+    return printable("  ".join([*words, f"by {entry.by}{f': {entry.note}' if entry.note else ''}"]))
+
+
+def moment(time: float) -> str:
+    """In UTC, to the second."""
+    return to_text(time // 1).replace("+00:00", "Z")
+
+
+def _on(time: float) -> str:
+    return "" if time == NO_TIME else f" on {moment(time)[:10]}"
+
+
+def _paragraph(text: str) -> list[str]:
+    return textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _holds(holds: list[Hold]) -> Iterator[str]:
+    return _section("Why held", [f"{hold.ratings:,}, averaging {hold.mean:.2f}: {hold.reason}" for hold in holds])
+
+
+def _rating(name: str, rating: JudgedRating) -> str:
+    when = "" if rating.time is None else f"{moment(rating.time)}  "
+    return f"{when}{rating.rating:g}  {rating.status:<8}  {printable(name)}"
+
+
+def _section(heading: str, lines: list[str], total: int = 0) -> Iterator[str]:
+    if lines:
+        yield from ("", heading, *(f"  {line}" for line in lines[:_LISTED]))
+        if (more := max(total, len(lines)) - min(len(lines), _LISTED)) > 0:
+            yield f"  ... and {more:,} more"

@@ -1,0 +1,48 @@
+"""The audit log: every moderation command, with who gave it, when and why."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import polars as pl
+
+from truestar.engine.snapshot import Snapshot
+from truestar.engine.step import Tables, ids_in
+from truestar.events.batch import NONE, Kind
+
+ERASED = "(erased)"
+Texts = Callable[[str, np.ndarray], list[str]]
+"""Given `user`, `item` or `text` and some codes, their texts."""
+
+
+def audit_frame(partitions: Iterable[tuple[np.ndarray, Texts]]) -> pl.DataFrame:
+    """The `audit` tables of user partitions, oldest entry first."""
+    return pl.concat(_entries(rows, texts) for rows, texts in partitions).sort("time", maintain_order=True)
+
+
+def audit_of(snapshot: Snapshot) -> pl.DataFrame:
+    return audit_frame((tables["audit"], _texts_in(tables)) for tables in snapshot.users)
+
+
+def _texts_in(tables: Tables) -> Texts:
+    return lambda what, codes: ids_in(tables, what).texts(codes)
+
+
+def _entries(rows: np.ndarray, texts: Texts) -> pl.DataFrame:
+    def named(what: str, codes: np.ndarray, blank: str | None = ERASED) -> pl.Series:
+        known = iter(texts(what, codes[codes != NONE]))
+        return pl.Series([None if code == NONE else next(known) or blank for code in codes.tolist()], dtype=pl.String)
+
+    def bound(times: np.ndarray) -> pl.Series:
+        return pl.Series(np.where(np.isfinite(times), times, np.nan), nan_to_null=True)
+
+    columns = {
+        "time": rows["time"],
+        "action": pl.Series([Kind(kind).name.lower() for kind in rows["kind"].tolist()], dtype=pl.String),
+        "user": named("user", rows["user"]),
+        "item": named("item", rows["item"]),
+        "from": bound(rows["since"]),
+        "until": bound(rows["until"]),
+        "by": named("text", rows["by"]),
+        "note": named("text", rows["note"], None),
+    }
+    return pl.DataFrame(columns)
