@@ -7,7 +7,7 @@ _NO = """false f no n down thumbsdown dislike disliked unhelpful nothelpful notu
     falsch faux falso nein non"""
 _THUMBS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5"}
-_WITH_UNIT = r"^(\S+?)\s*(?:(?:/|out of|of)\s*[0-9]+)?\s*(?:stars?|points?|★|⭐)?$"
+_WITH_UNIT = r"^(\S+?)\s*(?:(?:/|out of|of)\s*([0-9]+))?\s*(?:stars?|points?|★|⭐)?$"
 _LARGEST_EXACT = 2**53  # a larger float may have lost digits
 
 ROUNDED = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]{2}$"
@@ -48,17 +48,22 @@ def numbers(cells: pl.Series) -> pl.Series:
         cells = cells.cast(pl.String)  # by way of text, 4.1 in single precision stays 4.1
     values = cells.cast(pl.Float64, strict=False)
     if values.null_count() > cells.null_count():
-        odd = cells.filter(values.is_null()).drop_nulls().unique()
-        values = values.fill_null(cells.replace_strict(odd, _spelled_numbers(odd), default=None))
+        odd = cells.filter(values.is_null()).drop_nulls().alias("text").value_counts()
+        values = values.fill_null(cells.replace_strict(odd["text"], _spelled_numbers(odd), default=None))
     finite = values.is_finite()
     return values if finite.all() else values.set(~finite.fill_null(False), None)
 
 
-def _spelled_numbers(cells: pl.Series) -> pl.Series:
-    text = pl.first().str.normalize("NFKC").str.to_lowercase().str.strip_prefix("'").str.replace("\u2212", "-")
+def _spelled_numbers(odd: pl.DataFrame) -> pl.Series:
+    """The value of each `text`, which occurs `count` times. 4/10 among fifths is on another scale, and has none."""
+    text = pl.col("text").str.normalize("NFKC").str.to_lowercase().str.strip_prefix("'").str.replace("\u2212", "-")
     drawn = text.str.count_matches("[★⭐]").cast(pl.Float64)
     written = text.str.extract(_WITH_UNIT).replace(_NUMBER_WORDS).str.replace(",", ".").cast(pl.Float64, strict=False)
-    return cells.to_frame().select(pl.when(text.str.contains("^[★⭐☆\ufe0f]+$")).then(drawn).otherwise(written))[:, 0]
+    top = pl.col("top")
+    share = pl.col("count").sum().over(top)
+    usual = top.is_null() | (share == share.filter(top.is_not_null()).max())
+    value = pl.when(text.str.contains("^[★⭐☆\ufe0f]+$")).then(drawn).when(usual).then(written)
+    return odd.with_columns(top=text.str.extract(_WITH_UNIT, 2)).select(value).to_series()
 
 
 def thumbs(cells: pl.Series) -> pl.Series:

@@ -71,6 +71,7 @@ def _parts(texts: pl.Series) -> pl.DataFrame:
     text = pl.col("text").str.normalize("NFKC").str.to_lowercase().str.replace(_WEEKDAY, "")
     text = text.str.replace(_BASIC, "$1-$2-$3 $4:$5:$6").str.replace(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", "$1-$2-$3")
     text = text.str.replace(r"([0-9])(?:st|nd|rd|th)\b", "$1").str.replace(r"\s([0-9]{1,2})\s*([ap]m)\b", " $1:00 $2")
+    text = text.str.replace(r"^([0-9]{1,2})([a-z]{3})([0-9]{2})", "$1-$2-$3")
     # C and Twitter put the year after the clock.
     text = text.str.replace(r"^(\p{Latin}+\s+[0-9]+)\s+([0-9]+:.*)\s([0-9]{4})$", "$1 $3 $2")
     day = pl.col("tidy").str.replace(_CLOCK + "$", "").str.extract_groups(_DAY)

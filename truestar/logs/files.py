@@ -10,7 +10,7 @@ from truestar.logs.frames import memory_sheet, parquet_sheet
 from truestar.logs.json_files import JsonSheet, looks_like_json
 from truestar.logs.names import Form
 from truestar.logs.sheet import Options, Sheet
-from truestar.logs.unpacking import is_zip, read_bytes
+from truestar.logs.unpacking import allowed_bytes, is_zip, read_bytes
 
 
 def open_sheet(source: Any, options: Options, form: Form) -> Sheet:
@@ -27,7 +27,7 @@ def open_sheet(source: Any, options: Options, form: Form) -> Sheet:
 
 def _open_file(name: str, data: bytes, options: Options, form: Form) -> Sheet:
     if data.startswith(b"PAR1") and b"\0" in data:
-        return parquet_sheet(name, data)
+        return parquet_sheet(name, data, allowed_bytes(data, options.settings.limits))
     if is_zip(data):
         from truestar.logs.workbooks import workbook_sheet  # Its library is slow to import.
 

@@ -1,7 +1,8 @@
 """Tables that already have columns: data frames and Parquet."""
 
+import contextlib
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import polars as pl
 
 from truestar.errors import TruestarError
 from truestar.logs.sheet import Sheet
+
+_LEAST_ROW_BYTES = 16  # in memory, to judge what a Parquet file unpacks to
 
 
 class FrameSheet(Sheet):
@@ -26,16 +29,15 @@ class FrameSheet(Sheet):
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
         chosen = (self._cells(position).alias(field) for field, position in columns.items())
         line = pl.int_range(1, pl.len() + 1, dtype=pl.UInt32) if self._lines is None else pl.lit(self._lines)
-        try:
+        with _damage_reported(self.name):
             return self._frame.select(*chosen, line=line).collect()
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-            raise TruestarError(f"cannot read {self.name}: {first_line(error)}") from None
 
     def texts(self, lines: Sequence[int]) -> list[str]:
         positions = np.array(lines) - 1 if self._lines is None else np.searchsorted(self._lines.to_numpy(), lines)
         rows = self._frame.select(pl.all().gather(positions))
         simple = (pl.nth(p).cast(pl.String) for p, kind in enumerate(self._schema.dtypes()) if _is_simple(kind))
-        return [",".join(cell or "" for cell in row) for row in rows.select(simple).collect().iter_rows()]
+        with _damage_reported(self.name):
+            return [",".join(cell or "" for cell in row) for row in rows.select(simple).collect().iter_rows()]
 
     def _cells(self, position: int) -> pl.Expr:
         kind, cells = self._schema.dtypes()[position], pl.nth(position)
@@ -52,11 +54,20 @@ def first_line(error: BaseException) -> str:
     return str(error).strip().partition("\n")[0][:200]
 
 
-def parquet_sheet(name: str, data: bytes) -> FrameSheet:
+@contextlib.contextmanager
+def _damage_reported(name: str) -> Iterator[None]:
     try:
-        return FrameSheet(name, pl.scan_parquet(io.BytesIO(data)))
+        yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise TruestarError(f"{name} is damaged Parquet: {first_line(error)}") from None
+        raise TruestarError(f"{name} is damaged, or has columns of an unusable type: {first_line(error)}") from None
+
+
+def parquet_sheet(name: str, data: bytes, allowed_bytes: int) -> FrameSheet:
+    with _damage_reported(name):
+        frame = pl.scan_parquet(io.BytesIO(data))
+        if (rows := frame.select(pl.len()).collect().item()) * _LEAST_ROW_BYTES > allowed_bytes:
+            raise TruestarError(f"{name} unpacks to {rows:,} rows, too many for its size (limits.expansion)")
+        return FrameSheet(name, frame)
 
 
 def memory_sheet(name: str, source: Any) -> FrameSheet:

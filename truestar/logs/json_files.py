@@ -12,7 +12,7 @@ import polars as pl
 
 from truestar.errors import TruestarError
 from truestar.events.json_records import past_limits, value_at
-from truestar.logs.names import ID_FIELDS
+from truestar.logs.names import ID_FIELDS, known_names
 from truestar.logs.sheet import Sheet
 from truestar.settings.inputs import Limits
 
@@ -84,16 +84,17 @@ class JsonSheet(Sheet):
                     yield _Record(number, {}, f"not valid JSON: {getattr(error, 'msg', 'a number is too long')}")
 
     def _find_paths(self) -> list[str]:
-        paths: dict[str, Any] = {}
+        paths: dict[str, bool] = {}  # whether each ever has a value
         keys: set[str] = set()
         for count, record in enumerate(self._records()):
             if count < _SAMPLE_RECORDS or not keys.issuperset(record.fields):
                 keys.update(record.fields)
-                paths.update(dict.fromkeys(_leaves(record.fields)))
+                for path, value in _leaves(record.fields):
+                    paths[path] = paths.get(path) or value not in (None, {})
                 if len(paths) > self._limits.columns:
                     raise TruestarError(f"{self.name} has more than {self._limits.columns:,} fields (limits.columns)")
         parents = {path.rpartition(".")[0] for path in paths}
-        return [_encodable(path) for path in paths if path not in parents]
+        return [_encodable(path) for path, filled in paths.items() if filled or path not in parents]
 
     def _frame(self, records: list[_Record], columns: Mapping[str, int]) -> pl.DataFrame:
         """Every value as text, as if from CSV, but for ids of a type that the contract refuses."""
@@ -161,7 +162,8 @@ def _records_in(value: Any) -> list[Any]:
         return [{name: part.get(row) for name, part in value.items()} for row in parts[0]]
     if len(parts) > 1 and all(_is_column(part) and len(part) == len(parts[0]) for part in parts):
         return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
-    return _longest_array(value, _DEEPEST_NAME) or [value]
+    inner = _longest_array(value, _DEEPEST_NAME)
+    return inner if inner and known_names(list(inner[0])) >= known_names(list(value)) else [value]
 
 
 def _is_column(value: Any) -> bool:
@@ -181,12 +183,12 @@ def _as_record(line: int, value: Any) -> _Record:
     return _Record(line, value, None) if isinstance(value, dict) else _Record(line, {}, "not a JSON object")
 
 
-def _leaves(fields: dict[str, Any], prefix: str = "", depth: int = _DEEPEST_NAME) -> Iterator[str]:
+def _leaves(fields: dict[str, Any], prefix: str = "", depth: int = _DEEPEST_NAME) -> Iterator[tuple[str, Any]]:
     for key, value in fields.items():
         if isinstance(value, dict) and value and depth:
             yield from _leaves(value, f"{prefix}{key}.", depth - 1)
         else:
-            yield prefix + key
+            yield prefix + key, value
 
 
 def _text(value: Any, field: str) -> str | None:

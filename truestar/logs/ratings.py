@@ -7,10 +7,12 @@ from truestar.logs import cells
 from truestar.logs.layout import Columns, choose_layout, split_columns
 from truestar.logs.names import RATINGS, known_names
 from truestar.logs.scales import THUMBS, infer_scale
+from truestar.logs.shapes import Column
 from truestar.logs.sheet import Options, Sheet
 from truestar.logs.table import Table
 from truestar.scale import Scale
 
+_DATES_SAMPLED = 20
 _UNRATED_SHARE = 0.4  # of zeros on a wide scale suggests that zero means "not rated"
 
 
@@ -61,9 +63,21 @@ def _fill_missing_times(table: Table) -> None:
     times = table.frame["time"]
     if not times.count():
         table.remark("no times, so rows count in file order")
+        if name := _unused_dates(table):
+            table.remark(f"if {name!r} is when each rating was given, add --columns time={name}")
     elif times.null_count():
         table.remark(f"rows with no time ({times.null_count():,}) take that of the row before")
         table.frame = table.frame.with_columns(pl.col("time").forward_fill().backward_fill())
+
+
+def _unused_dates(table: Table) -> str | None:
+    """The name of a column of dates that has no usual name."""
+    sheet = table.sheet
+    if sheet.header is None or not sheet.all_text:
+        return None
+    unused = {str(position): position for position in range(sheet.width) if position not in table.layout.values()}
+    sample = sheet.load(unused).head(_DATES_SAMPLED)
+    return next((sheet.header[p].strip() for key, p in unused.items() if Column(sample[key]).is_time()), None)
 
 
 def settle_scale(tables: list[Table], given: Scale | None) -> tuple[Scale, str]:

@@ -40,6 +40,8 @@ def _strays_allowed(total: int) -> int:
 
 
 def _holds(scale: Scale, values: np.ndarray, counts: np.ndarray) -> bool:
+    if scale.high == 1 and not np.isin([scale.low, scale.high], values).all():  # Thumbs go both ways.
+        return False
     total = counts.sum()
     for beyond in (scale.low - values, values - scale.high):
         outside, next_to = counts[beyond > 0].sum(), counts[(beyond > 0) & (beyond <= scale.span / 4)].sum()

@@ -19,7 +19,9 @@ _EPOCH_FROM = 1e8  # 1973: smaller numbers are more likely ids
 _PRODUCT_CODE = r"^(?:B0[0-9A-Z]{8}|[0-9]{9}[0-9X])$"  # ASIN or ISBN
 
 
-class _Column:
+class Column:
+    """A sample of one column, and what it looks like."""
+
     def __init__(self, cells: pl.Series) -> None:
         self.cells = cells.cast(pl.String).str.strip_chars().replace("", None)
         self.filled = self.cells.drop_nulls()
@@ -45,10 +47,10 @@ class _Column:
     def is_unique(self) -> bool:
         return self.filled.n_unique() == len(self.filled)
 
-    def pairs_with(self, other: "_Column") -> int:
+    def pairs_with(self, other: "Column") -> int:
         return pl.DataFrame({"a": self.cells, "b": other.cells}).n_unique()
 
-    def follows_from(self, other: "_Column") -> bool:
+    def follows_from(self, other: "Column") -> bool:
         """Whether it is a property of `other`, as a genre is of a film."""
         return self.pairs_with(other) <= 1.05 * other.cells.n_unique() < len(self.cells)
 
@@ -61,7 +63,7 @@ def guess_columns(sheet: Sheet, form: Form, options: Options, supplied: Sequence
     """The fields in order. Stops with the flag to try unless the shape leaves only one sensible reading."""
     frame = sheet.load({str(position): position for position in range(sheet.width)})
     frame = frame.gather_every(len(frame) // _SAMPLE_ROWS + 1)
-    columns = [_Column(frame[str(position)]) for position in range(sheet.width)]
+    columns = [Column(frame[str(position)]) for position in range(sheet.width)]
     while len(columns) > 1 and columns[-1].filled.is_empty():
         columns.pop()
     if form is CATALOG:
@@ -85,7 +87,7 @@ def guess_columns(sheet: Sheet, form: Form, options: Options, supplied: Sequence
     )
 
 
-def _ratings(columns: list[_Column], options: Options, one_item: bool) -> tuple[list[str], bool]:
+def _ratings(columns: list[Column], options: Options, one_item: bool) -> tuple[list[str], bool]:
     ids = ["user"] if one_item else ["user", "item"]
     if len(columns) > len(ids) and not one_item and _is_product_code(columns[0]) and not _is_product_code(columns[1]):
         ids.reverse()
@@ -114,16 +116,17 @@ def _ratings(columns: list[_Column], options: Options, one_item: bool) -> tuple[
         or (not one_item and columns[p].follows_from(columns[ids.index("item")]))
         for p in others
     )
-    numbered = bool(others) and others[0] < rating and columns[0].is_unique()
-    sure = len(ratings) == 1 and len(times) <= 1 and explained and not numbered
-    return [fields.get(p, "-") for p in range(len(columns))], sure
+    if others and others[0] < rating and (columns[0].is_unique() or (not times and columns[0].is_time())):
+        leading = "time" if not times and columns[0].is_time() else "-"
+        return [leading, *_ratings(columns[1:], options, one_item)[0]], False
+    return [fields.get(p, "-") for p in range(len(columns))], len(ratings) == 1 and len(times) <= 1 and explained
 
 
-def _is_product_code(column: _Column) -> bool:
+def _is_product_code(column: Column) -> bool:
     return _mostly(column.filled.str.contains(_PRODUCT_CODE)) and bool(column.filled.str.contains("^B0|^0").any())
 
 
-def _has_rival(columns: list[_Column], rating: int, timed: bool, options: Options) -> bool:
+def _has_rival(columns: list[Column], rating: int, timed: bool, options: Options) -> bool:
     """Whether one of the two leading columns would make as good a rating as the one chosen."""
     first, second, chosen = columns[0], columns[1], columns[rating]
     if not timed and options.settings.scale is None and first.is_stars() and second.is_stars():
@@ -135,7 +138,7 @@ def _has_rival(columns: list[_Column], rating: int, timed: bool, options: Option
     )
 
 
-def _any_order(columns: list[_Column], options: Options, ids: list[str]) -> list[str]:
+def _any_order(columns: list[Column], options: Options, ids: list[str]) -> list[str]:
     """The likeliest reading of columns in an unusual order."""
     fields = dict.fromkeys([p for p, column in enumerate(columns) if column.is_time()][-1:], "time")
     ratings = [p for p, column in enumerate(columns) if p not in fields and column.is_rating(options)]
@@ -145,7 +148,7 @@ def _any_order(columns: list[_Column], options: Options, ids: list[str]) -> list
     return [fields.get(p, "-") for p in range(len(columns))]
 
 
-def _votes(columns: list[_Column], options: Options) -> tuple[list[str], bool]:
+def _votes(columns: list[Column], options: Options) -> tuple[list[str], bool]:
     time = ["time"] if len(columns) > 3 and columns[-1].is_time() else []
     others = len(columns) - len(time)
     if others < 3:
@@ -154,7 +157,7 @@ def _votes(columns: list[_Column], options: Options) -> tuple[list[str], bool]:
     return [*ids, "helpfulness", *time], others <= 4 and columns[others - 1].is_rating(options)
 
 
-def _catalog(columns: list[_Column]) -> tuple[list[str], bool]:
+def _catalog(columns: list[Column]) -> tuple[list[str], bool]:
     """An id, then a release date, a title with a year, or genres."""
     fields = {0: "item"}
     for position, column in list(enumerate(columns))[1:]:

@@ -31,7 +31,7 @@ def parse_times(cells: pl.Series, order: str | None, *, epoch_only: bool, years:
         counts = time_numbers(cells)
         sample = counts.drop_nulls().gather_every(counts.count() // _SAMPLE + 1)
         dated = None if epoch_only else _as_calendar(counts, sample, years)
-        seconds, unit = dated or _as_epoch(counts.to_numpy(), sample)
+        seconds, unit = dated or _as_epoch(counts.to_numpy(), sample, 2 * counts.count() > cells.count())
         if counts.null_count() > cells.null_count():
             microseconds, order = parse_dates(cells.set(counts.is_not_null(), None), order)
             seconds = np.where(np.isnan(seconds), _seconds(microseconds), seconds)
@@ -73,10 +73,10 @@ def _as_calendar(counts: pl.Series, sample: pl.Series, years: bool) -> tuple[np.
     return None
 
 
-def _as_epoch(numbers: np.ndarray, sample: pl.Series) -> tuple[np.ndarray, str]:
+def _as_epoch(numbers: np.ndarray, sample: pl.Series, mostly_numbers: bool) -> tuple[np.ndarray, str]:
     # Judged by the middle value, so that an absurd one changes nothing for the others.
     typical = sample.filter(sample.abs() < LATEST * 1e9).quantile(0.5, "lower") or 0
     for name, per_second, start in _FINER_UNITS:
-        if typical >= start:
+        if mostly_numbers and typical >= start:
             return numbers / per_second, f"epoch {name}"
     return from_epoch(numbers), "epoch milliseconds" if typical >= MILLISECONDS_FROM else "epoch seconds"

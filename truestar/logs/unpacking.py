@@ -36,7 +36,7 @@ _CHUNK_BYTES = 2**22
 def read_bytes(path: str, limits: Limits, wanted: str) -> tuple[str, bytes]:
     """A name for messages, and the content. Of several files in a zip, the one called `wanted` is taken."""
     name, data = ("standard input", sys.stdin.buffer.read()) if path == "-" else (path, _read_file(path))
-    allowed = min(max(len(data) * limits.expansion, _ALWAYS_ALLOWED), limits.unpacked_bytes)
+    allowed = allowed_bytes(data, limits)
     for _ in range(_LAYERS + 1):
         try:
             unpacked = _unpack(name, data, allowed, wanted)
@@ -46,6 +46,10 @@ def read_bytes(path: str, limits: Limits, wanted: str) -> tuple[str, bytes]:
             return name, data
         name, data = unpacked
     raise TruestarError(f"{name} is compressed more than {_LAYERS} times over")
+
+
+def allowed_bytes(packed: bytes, limits: Limits) -> int:
+    return min(max(len(packed) * limits.expansion, _ALWAYS_ALLOWED), limits.unpacked_bytes)
 
 
 def is_zip(data: bytes) -> bool:
@@ -96,7 +100,7 @@ def _member(name: str, archive: zipfile.ZipFile, wanted: str) -> str:
     files = {
         part.filename: path.name.partition(".")[0].lower()
         for part in archive.infolist()
-        if not part.is_dir() and not (path := PurePosixPath(part.filename)).name.startswith(".")
+        if not part.filename.endswith("/") and not (path := PurePosixPath(part.filename)).name.startswith(".")
     }
     tables = [file for file, stem in files.items() if stem not in ("readme", "license", "licence")]
     chosen = tables if len(tables) == 1 else [file for file in tables if files[file] == wanted]
