@@ -11,7 +11,6 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
 DESKTOP, PHONE = (1240, 860), (375, 760)
-AWKWARD_IDS = ["<script>alert(1)</script>", "<img src=x onerror=alert(1)>", "a/b?c#d&e=%2F +", "=1+1", "영화", ".."]
 _PATIENCE_SECONDS = 90
 
 

@@ -28,6 +28,8 @@ def explain(settings: Settings, folder: str | None, name: str, only_item: bool, 
     truestar explain kettle-7 --from results
     truestar explain --user 42 --redis redis://127.0.0.1:6379
     """
+    if name.encode(errors="replace").decode() != name:
+        raise TruestarError("the id is not UTF-8")
     kinds = ["item", "user"] if only_item == only_user else ["item"] if only_item else ["user"]
     with explanations_from(settings, folder) as (source, place):
         found = [one for kind in kinds if (one := getattr(source, f"{kind}_explanation")(name))]

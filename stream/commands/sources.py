@@ -28,10 +28,10 @@ with_source = click.option(
 def explanations_from(settings: Settings, folder: str | None) -> Iterator[tuple["Folder | Lookup", str]]:
     """The source, and what to call it. A folder that is named wins over Redis, which a variable may have set."""
     if folder is None and settings.redis:
-        from state.reader import Reader  # slow to import
+        from state.reader import reading  # slow to import
 
-        with Reader(settings) as reader:
-            yield reader.lookup(), "live state"
+        with reading(settings) as lookup:
+            yield lookup, "live state"
         return
     folder = folder or _DEFAULT_FOLDER
     try:

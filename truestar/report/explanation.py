@@ -112,7 +112,7 @@ def _user_sentences(user: User, ring: Ring | None) -> list[str]:
             " ratings far from everyone else's, and acting in a ring."
         )
     if user.ratings:
-        share = f"{user.held:,} of its {_count(user.ratings, 'rating')} {'is' if user.held == 1 else 'are'} held."
+        share = f"{_count(user.held, 'rating')} {'is' if user.held == 1 else 'are'} held."
         sentences.append(share if user.held else "None of its ratings is held.")
     if ring:
         sentences.append(f"It belongs to a ring of {_count(ring.size, 'account')} that rate or vote in lockstep.")

@@ -1,5 +1,8 @@
 // Every page: what it loads from the source, and how it draws that. `values` are those in the page's address.
 
+const CLEARED_SHOWN = 3;
+
+const queue = (flags) => h("ul.queue", flags.map(flagRow));
 const title = (text, ...rest) => h("div.heading", h("h1", text), rest);
 const paged = (values) => ({ ...values, limit: PAGE_SIZE });
 const extractNote = ({ total, of }) => of > total && h("p.muted", `This report lists ${count(total)} of ${count(of)}; the files beside it have all.`);
@@ -13,13 +16,14 @@ function totalTiles({ items, ratings, held, flagged }) {
 
 const PAGES = {
   flags: {
-    load: (values) => Promise.all([source.flags(paged(values)), source.totals()]),
-    draw: ([list, totals], values) => [
-      h("div.tiles", totalTiles(totals), source.tiles(totals)),
+    load: (values) => Promise.all([source.totals(), source.flags(paged(values)), source.flags({ state: "cleared", limit: CLEARED_SHOWN })]),
+    draw: ([totals, list, cleared], values) => [
+      h("div.tiles", totalTiles(totals), source.tiles()),
       title("Flags", tabs("flags", values, "state", { raised: "Raised", cleared: "Cleared" })),
-      list.flags.length ? h("ul.queue", list.flags.map(flagRow)) : card(null, empty(`No flags are ${values.state ?? "raised"}.`)),
+      list.flags.length ? queue(list.flags) : card(null, empty(`No flags are ${values.state ?? "raised"}.`)),
       pager("flags", values, list.total),
       extractNote(list),
+      values.state !== "cleared" && cleared.total > 0 && [h("h2", "Cleared, with the largest corrections"), queue(cleared.flags)],
     ],
   },
   items: {

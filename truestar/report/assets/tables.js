@@ -13,7 +13,7 @@ function period({ since, evidence: { until } }) {
 }
 
 function flagRow({ item, case: flag, severity, confirmed }) {
-  const [, tone, name] = SEVERITIES.find(([least]) => severity >= least);
+  const [, tone, name] = flag.state === "raised" ? SEVERITIES.find(([least]) => severity >= least) : [0, "low", "Cleared"];
   const figure = (label, value) => h("div", h("span.label", label), h("strong", value));
   return h(
     `li.flag.${tone}`,

@@ -1,0 +1,58 @@
+import numpy as np
+import polars as pl
+import pytest
+
+import truestar
+from tests.browser import DESKTOP, PHONE, chromium
+from tests.shop import AWKWARD_IDS, TARGET
+from truestar.report.offline import report_html
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_the_report_leads_from_a_flag_to_its_item_and_its_users(browser, folder, size):
+    browser.resize(*size)
+    browser.driver.get((folder / "report.html").as_uri())
+    browser.click(".flag a", TARGET)
+    browser.see("Leaving them out raises the score")
+    browser.until(lambda: browser.all("rect.suspect") and browser.all("rect.held"))
+    assert set(AWKWARD_IDS) <= {element.text for element in browser.all("td .id")}
+    assert not browser.overflows()
+    browser.click("td a", "영화")
+    browser.see("The account is banned")
+    browser.type("#search input", "onerror\n")
+    browser.see(AWKWARD_IDS[1], "td")
+    for page, text in (("Items", TARGET), ("Users", "Least trusted"), ("Audit log", "<b>bought</b>")):
+        browser.click("nav a", page)
+        browser.see(text)
+        assert not browser.overflows()
+        assert not browser.all("main img, main script, main .id *")
+    assert browser.driver.execute_script("return performance.getEntriesByType('resource').length") == 0
+    assert browser.complaints() == []
+
+
+def test_a_report_of_nothing(browser, tmp_path):
+    truestar.Engine().result().write(tmp_path)
+    browser.driver.get((tmp_path / "report.html").as_uri())
+    browser.see("No flags are raised")
+    assert browser.complaints() == []
+
+
+def test_the_same_state_gives_the_same_bytes(snapshot, folder):
+    assert report_html(snapshot).encode() == (folder / "report.html").read_bytes()
+
+
+def test_the_report_does_not_grow_with_the_log(tmp_path):
+    def report_size(ratings):
+        random = np.random.default_rng(0)
+        log = {"user": random.integers(0, ratings // 10, ratings), "item": random.integers(0, ratings // 20, ratings)}
+        log |= {"rating": random.integers(1, 6, ratings), "time": np.arange(ratings) + 1e9}
+        truestar.replay(pl.DataFrame(log), refine=False).write(tmp_path)
+        return (tmp_path / "report.html").stat().st_size
+
+    assert report_size(200_000) < 1.2 * report_size(20_000)
