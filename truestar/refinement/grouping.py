@@ -13,6 +13,9 @@ class Groups(NamedTuple):
     rows: np.ndarray  # int32
     bounds: np.ndarray  # int32
 
+    def of(self, key: int) -> np.ndarray:
+        return self.rows[self.bounds[key] : self.bounds[key + 1]]
+
 
 def group(keys: np.ndarray, size: int) -> Groups:
     """Gather rows by keys below `size`. A row with a negative key is left out."""
@@ -20,8 +23,21 @@ def group(keys: np.ndarray, size: int) -> Groups:
 
 
 @lean
-def rows_of(groups: Groups, key: int) -> np.ndarray:
-    return groups.rows[groups.bounds[key] : groups.bounds[key + 1]]
+def span(groups: Groups, key: int) -> slice:
+    """Where a key's rows lie, for compiled code."""
+    return slice(groups.bounds[key], groups.bounds[key + 1])
+
+
+def gather(groups: Groups, keys: np.ndarray) -> np.ndarray:
+    """The rows of several keys, end to end."""
+    return _gather(groups, keys.astype(np.int32, copy=False))
+
+
+def sum_by(keys: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
+    """As `np.bincount` with weights, which would first copy both columns at eight bytes a row."""
+    totals = np.zeros(size)
+    _add_up(keys.astype(np.int32, copy=False), values.astype(np.float32, copy=False), totals)
+    return totals
 
 
 def renumber(codes: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -68,3 +84,23 @@ def _number_by_appearance(codes: np.ndarray, known: np.ndarray, new: np.ndarray,
             count += 1
         new[row] = known[code]
     return count
+
+
+@lean
+def _add_up(keys: np.ndarray, values: np.ndarray, totals: np.ndarray) -> None:
+    for row, key in enumerate(keys):
+        totals[key] += values[row]
+
+
+@compiled
+def _gather(groups: Groups, keys: np.ndarray) -> np.ndarray:
+    size = 0
+    for key in keys:
+        size += groups.bounds[key + 1] - groups.bounds[key]
+    rows = np.empty(size, np.int32)
+    size = 0
+    for key in keys:
+        for row in groups.rows[span(groups, key)]:
+            rows[size] = row
+            size += 1
+    return rows

@@ -1,0 +1,89 @@
+"""The search for rings: follow each lead to a bloc, and keep the blocs that nothing innocent explains."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truestar.refinement.blocs import FEWEST_HITS, Bloc, audience_of, choose_targets, membership
+from truestar.refinement.leads import find_leads
+from truestar.refinement.opinions import Opinions
+from truestar.refinement.verdict import is_ring, signs_of
+from truestar.settings.refinement import Rings
+
+SLACK = (3.0, 3.0, 1.5, 0.0, 0.0, 0.0, 0.0)
+"""For each round, the nats by which a newcomer's odds may fall short. A small bloc must guess in order to grow."""
+CORE_SHARE, CORE_ODDS = 0.3, 12.0
+"""A member needs this share of the nats by which the core's odds pass these: beside a near-perfect match, a loose one
+is chance."""
+SMALL_BLOC = 30
+"""Accounts from which a bloc shows its targets without guessing."""
+LEAST_BUDGET, BUDGET_PER_ROW = 2_000_000, 0.5
+"""Rows that each series of leads may read in vain."""
+ROUND_COST, TARGET_COST = 2_000, 200
+"""The fixed work of a round and of a target, in rows."""
+
+
+class Ring(NamedTuple):
+    members: np.ndarray  # users of the graph
+    rows: np.ndarray  # their coordinated opinions
+
+
+def find_rings(graph: Opinions, settings: Rings) -> list[Ring]:
+    """Every ring found. An account may be in several."""
+    rings = []
+    caught = np.zeros(graph.users, bool)
+    for leads in find_leads(graph, settings):
+        budget = settings.effort * (LEAST_BUDGET + BUDGET_PER_ROW * len(graph.user))
+        for lead in leads:
+            if budget <= 0:
+                break
+            if len(lead) < 2 or caught[lead].mean() > 0.5:
+                continue
+            bloc, cost = follow(graph, lead, settings)
+            if bloc and is_ring(signs_of(graph, bloc), settings):
+                rings.append(_with_stragglers(graph, bloc, settings))
+                caught[rings[-1].members] = True
+            else:  # A ring is not charged for, so that one cannot use up the search for the next.
+                budget -= cost
+    return rings
+
+
+def follow(graph: Opinions, members: np.ndarray, settings: Rings) -> tuple[Bloc | None, int]:
+    """The bloc that a lead settles into, if it does not dissolve, and the rows read on the way."""
+    cost = 0
+    for allowed in SLACK:
+        targets = choose_targets(graph, members, settings)
+        cost += ROUND_COST + int(graph.activity[members].sum())
+        if len(targets.subject) < FEWEST_HITS:
+            return None, cost
+        audience = audience_of(graph, targets)
+        cost += TARGET_COST * len(targets.subject) + len(audience.rows)
+        odds, hits = membership(graph, targets, audience, len(members))
+        bloc = Bloc(members, targets, audience, odds)
+        slack = allowed if len(members) < SMALL_BLOC else 0
+        core = np.sort(odds)[-min(len(odds), len(members) // 4 + 1)]
+        members = audience.users[
+            (odds > CORE_SHARE * max(core - CORE_ODDS, 0) - slack) & (hits >= (1 if slack else FEWEST_HITS))
+        ]
+        if len(members) < 2:
+            return None, cost
+        if not slack and np.array_equal(members, bloc.members):
+            break
+    return bloc, cost
+
+
+def _with_stragglers(graph: Opinions, bloc: Bloc, settings: Rings) -> Ring:
+    """Once a ring is certain, add those with too few hits to prove it who are as active as its members.
+
+    Accounts made in one batch are alike in activity, and on most sites few others are like them.
+    """
+    audience = bloc.audience
+    band = np.log2(graph.activity).astype(np.intp)
+    site = np.bincount(band)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        likeness = np.log(np.bincount(band[bloc.members], minlength=len(site)) / len(bloc.members) * len(band) / site)
+    joins = bloc.odds + likeness[band[audience.users]] > 0
+    work = audience.rows[joins[audience.who] & audience.takes_stance & audience.in_window]
+    members = np.union1d(bloc.members, audience.users[joins])
+    more_work = choose_targets(graph, members, settings).rows
+    return Ring(members, np.unique(np.concatenate([bloc.targets.rows, work, more_work])))
