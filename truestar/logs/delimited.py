@@ -9,7 +9,7 @@ import polars as pl
 
 from truestar.logs.cells import trimmed
 from truestar.logs.dialect import SPACES, single, sniff
-from truestar.logs.lenient import LenientRows
+from truestar.logs.lenient import ALWAYS_QUOTED, LenientRows
 from truestar.logs.sheet import Sheet
 from truestar.settings.inputs import Limits
 
@@ -102,10 +102,13 @@ class DelimitedSheet(Sheet):
         longest = sum(frame.select(pl.col(pl.String).str.len_bytes().max().fill_null(0)).row(0))
         if longest + self.width > self._limits.record_bytes:
             return None
-        if quoted:
-            breaks = pl.sum_horizontal(pl.col(pl.String).str.count_matches("\n", literal=True))
-            frame = frame.with_columns(pl.col("line") + breaks.cum_sum() - breaks)
-        return frame
+        if not quoted:
+            return frame
+        breaks = frame.select(pl.sum_horizontal(pl.col(pl.String).str.count_matches("\n", literal=True))).to_series()
+        # Polars lets a stray quote join rows, so a cell with a line break is believed only in a faultless file.
+        if breaks.sum() and not (separator in ALWAYS_QUOTED and _quotes_pair_up(data, separator)):
+            return None
+        return frame.with_columns(pl.col("line") + breaks.cum_sum() - breaks)
 
     def _carefully(self, data: bytes, separator: str, skip: int) -> pl.DataFrame:
         schema = {str(p): pl.String for p in range(self.width)} | {"line": pl.UInt32, "fault": pl.String}
@@ -117,3 +120,11 @@ class DelimitedSheet(Sheet):
                 frames.append(pl.DataFrame(rows, schema, orient="row"))
                 rows = []
         return pl.concat([*frames, pl.DataFrame(rows, schema, orient="row")])
+
+
+def _quotes_pair_up(data: bytes, separator: str) -> bool:
+    """Whether every quote opens a cell, closes one, or is doubled inside one."""
+    text = np.frombuffer(b"\n" + data + b"\n", np.uint8)
+    quotes = np.flatnonzero(text == ord('"'))
+    neighbours = np.concatenate([text[quotes[0::2] - 1], text[quotes[1::2] + 1]])
+    return len(quotes) % 2 == 0 and bool(np.isin(neighbours, list(f'{separator}"\r\n'.encode())).all())

@@ -10,7 +10,7 @@ from truestar.logs.dialect import SPACES
 from truestar.settings.inputs import Limits
 
 _REREADS = 20  # times the file's lines, spent looking for closing quotes, before giving up
-_ALWAYS_QUOTED = ",;"  # with other separators, many writers leave quotes as they are
+ALWAYS_QUOTED = ",;"  # with other separators, many writers leave quotes as they are
 
 
 class Row(NamedTuple):
@@ -54,14 +54,22 @@ class LenientRows:
                 source, delimiter=self._separator, escapechar=escape, skipinitialspace=True, strict=True
             )
             try:
-                return next(reader), reader.line_num, None
+                cells = next(reader)
+                if reader.line_num == 1 or not self._are_rows(self._lines[position : position + reader.line_num]):
+                    return cells, reader.line_num, None
             except csv.Error:
-                self._patience -= reader.line_num
+                pass
+            self._patience -= reader.line_num
         if self._patience < 0:
             raise TruestarError(f"{self._name} has quotes that never close all through it, as on line {position + 1}")
         cells = [
             re.sub('^"([^"]*)"$', r"\1", cell) for cell in self._lines[position].rstrip("\r").split(self._separator)
         ]
         # A stray quote in prose is harmless. In an id it is damage.
-        in_id = self._separator in _ALWAYS_QUOTED and any(cell.startswith('"') and " " not in cell for cell in cells)
+        in_id = self._separator in ALWAYS_QUOTED and any(cell.startswith('"') and " " not in cell for cell in cells)
         return cells, 1, "a quote is not closed" if in_id or len(cells) != self._width else None
+
+    def _are_rows(self, lines: list[str]) -> bool:
+        """Whether these are whole rows that two stray quotes happen to enclose."""
+        widths = (line.count(self._separator) + 1 for line in lines if line.strip())
+        return self._separator not in ALWAYS_QUOTED and all(width == self._width for width in widths)

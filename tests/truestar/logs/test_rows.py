@@ -40,10 +40,16 @@ def test_an_unusable_row_is_set_aside_with_its_line(read, before, row, cause):
     assert len(found.ratings) == 10 + bool(before)
 
 
-@pytest.mark.parametrize("text", ['a 5" screen', '"Great" said I', '"Great, she said'.replace(",", "")])
+@pytest.mark.parametrize("text", ['a 5" screen', '"Great" said I', '"Great she said'])
 def test_stray_quotes_in_prose_swallow_nothing(read, text):
     found = read(HEADER + f"a,x,4,{text}\n" + GOOD + f"b,x,4,{text}\n")
     assert (len(found.ratings), found.rejected) == (12, [])
+
+
+@pytest.mark.parametrize(("separator", "later"), [(",", '"Fine"'), ("\t", 'a screen of 5"')])
+def test_a_later_quote_does_not_close_a_stray_one(read, separator, later):
+    content = HEADER + 'a,x,4,"So good\n' + GOOD + f"b,x,4,{later}"
+    assert len(read(content.replace(",", separator)).ratings) == 12
 
 
 def test_a_malformed_row_deep_in_a_large_file(read):
