@@ -94,16 +94,17 @@ def _times(seconds: np.ndarray) -> list[Time | None]:
 
 def _records(topic: str, keys: list[str], events: list[Any], fields: Fields) -> Iterator[Record]:
     if (paths := fields.paths(topic)) != _STANDARD.paths(topic):
-        events = [_mapped(msgspec.to_builtins(event), paths) for event in events]
+        events = [mapped(msgspec.to_builtins(event), paths) for event in events]
     return zip(itertools.repeat(topic), map(str.encode, keys), map(msgspec.json.Encoder().encode, events), strict=False)
 
 
-def _mapped(event: dict[str, Any], paths: dict[str, str]) -> dict[str, Any]:
+def mapped(event: dict[str, Any], paths: dict[str, str]) -> dict[str, Any]:
+    """An event in a team's own format: each field at its path. Fields with no path are left out."""
     record: dict[str, Any] = {}
-    for field, value in event.items():
+    for field in (field for field in paths if field in event):
         *parents, key = paths[field].split(".")
         place = record
         for parent in parents:
             place = place.setdefault(parent, {})
-        place[key] = value
+        place[key] = event[field]
     return record

@@ -12,6 +12,7 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 4096
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\x0c\x1a\x1f"))
+_VALID_PER_STRAY = 10  # bytes beyond ASCII; other code pages make valid UTF-8 far less often
 _WESTERN = "truestar-western"
 
 
@@ -34,8 +35,9 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, bool]:
     sample = data[:_SAMPLE_BYTES]
     if len(sample) - len(sample.translate(None, _CONTROL)) > max(len(sample) // 20, 2):
         raise TruestarError(f"{name} is not text, Parquet or xlsx; save it as CSV")
-    assumed = not _is_utf8(data)
-    if assumed:
+    assumed = False
+    if not _is_utf8(data):
+        assumed = not _is_mostly_utf8(data)
         data = data.decode(errors=_WESTERN).encode()
     if not data.isascii():  # Files joined end to end keep their marks.
         data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
@@ -68,3 +70,9 @@ def _is_utf8(data: bytes) -> bool:
         return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """As when a database has cut a few texts off in the middle of a character."""
+    valid = len(data.decode(errors="ignore").encode())
+    return valid - len(data.decode("ascii", "ignore")) > _VALID_PER_STRAY * (len(data) - valid)

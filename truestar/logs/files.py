@@ -33,7 +33,8 @@ def _open_file(name: str, data: bytes, options: Options, form: Form) -> Sheet:
 
         return workbook_sheet(name, data, options, form)
     data, assumed = to_utf8(name, data, options.encoding)
-    sheet = (JsonSheet if looks_like_json(data) else DelimitedSheet)(name, data, options.settings.limits)
+    limits, mapped = options.settings.limits, options.settings.fields.paths(form.topic).values()
+    sheet = JsonSheet(name, data, limits, mapped) if looks_like_json(data) else DelimitedSheet(name, data, limits)
     if assumed:
         sheet.guessed_encoding = True
         sheet.notes += ("not UTF-8, so read as Windows-1252 (--encoding sets it)",)

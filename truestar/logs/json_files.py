@@ -4,7 +4,7 @@ import io
 import itertools
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import msgspec
@@ -43,12 +43,17 @@ class JsonSheet(Sheet):
 
     all_text = False
 
-    def __init__(self, name: str, data: bytes, limits: Limits) -> None:
+    def __init__(self, name: str, data: bytes, limits: Limits, mapped: Collection[str]) -> None:
+        """`mapped` paths become columns wherever they have values, even inside arrays."""
         self.name, self._data, self._limits = name, data, limits
         self._document = None if _is_lines(data) else _read_document(name, data)
         if self._document is not None:
             self.unit = "record"
         self._paths = self._find_paths()
+        sample = [record.fields for record in itertools.islice(self._records(), _SAMPLE_RECORDS)]
+        for path in (path for path in mapped if "." in path and path not in self._paths):
+            if any(value_at(fields, path.split(".")) is not None for fields in sample):
+                self._paths.append(path)
         self.width = len(self._paths)
         self.header = None if self._paths == [str(position) for position in range(self.width)] else self._paths
         if not self.width and (fault := next((record for record in self._records() if record.fault), None)):
@@ -163,7 +168,9 @@ def _records_in(value: Any) -> list[Any]:
     if len(parts) > 1 and all(_is_column(part) and len(part) == len(parts[0]) for part in parts):
         return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
     inner = _longest_array(value, _DEEPEST_NAME)
-    return inner if inner and known_names(list(inner[0])) >= known_names(list(value)) else [value]
+    # A lone record may have an array too, such as its images.
+    needed = max(known_names(list(value)), 2 if len(inner) == 1 else 0)
+    return inner if inner and known_names(list(inner[0])) >= needed else [value]
 
 
 def _is_column(value: Any) -> bool:

@@ -20,17 +20,21 @@ def _moments(stems: str) -> list[str]:
 
 
 _PERSON = "id - uuid key no number code name displayname email"
+_THINGS = "item product movie business book listing app game film anime recipe hotel restaurant place course"
+# The later groups are names that also occur beside the true id: a book's author, a product's seller.
 _USER = [
-    *_ids("user reviewer rater customer author member account buyer client guest profile visitor", _PERSON),
-    *"uid nickname login email".split(),
+    *_ids("user reviewer rater customer member buyer", _PERSON),
+    "uid",
+    *_ids("author account client guest profile visitor", _PERSON),
+    *"nickname login email".split(),
 ]
 _ITEM = [
     *"item itemid parentasin asin".split(),
-    *_ids("product movie business book listing app game film anime recipe hotel restaurant place course", "id"),
-    *"isbn sku iid gmapid".split(),
-    *_ids("item product movie business book listing app game film anime recipe hotel restaurant place course"),
-    *_ids("article album song track show joke beer wine venue location seller shop store ratee"),
-    *"productsku producthandle producttitle movietitle booktitle itemtitle".split(),
+    *_ids(_THINGS, "id"),
+    *"isbn sku productsku iid gmapid".split(),
+    *_ids(_THINGS, "- uuid key no number code handle slug name title"),
+    *_ids("article song track album show joke beer wine venue ratee"),
+    *_ids("location seller shop store", "id"),
 ]
 _RATING = """rating stars starrating overall overallrating bookrating movierating productrating userrating reviewrating
     reviewscore ratingvalue ratingscore reviewstars reviewoverall score star ratings rate grade thumbs thumb liked

@@ -184,6 +184,10 @@ def test_a_source_that_cannot_be_read_says_why(read, content, message):
         read(content)
 
 
+def test_one_cut_character_does_not_make_a_code_page(read):
+    assert read("user,item,rating,text\nМарианна,mug,4,да".encode()[:-1]).ratings[0][0] == "Марианна"  # noqa: RUF001
+
+
 def test_a_missing_file_and_a_folder(tmp_path):
     for path, message in ((tmp_path / "absent", "No such file"), (tmp_path, "is a folder")):
         with pytest.raises(TruestarError, match=message):

@@ -32,6 +32,7 @@ def headerless(*fields, rows=300):
         f"userId,movieId,rating,timestamp\nu,i,4.0,{DAY}\n",
         "id,Review,score,product,username,updated_at,created_at\n9,Fine,4,i,u,2024-05-05,2024-01-01\n",
         "Customer Name,Customer ID,Product Title,SKU,Star Rating,Review Date\nAnn,u,Mug,i,4 stars,1 Jan 2024\n",
+        "username,author,location,book_title,rating,date\nu,Austen,Leeds,i,4,2024-01-01\n",
         "Date,Time,User,Item,Stars\n2024-01-01,12:00 AM,u,i,★★★★☆\n",
         f",user,item,rating,time\n0,u,i,4,{DAY}\n",
         lines(
