@@ -52,6 +52,10 @@ class Place(NamedTuple):
             start += length
 
 
+def places_of(partitions: int) -> list[Place]:
+    return [Place(stage, number) for stage in STAGES for number in range(partitions)]
+
+
 def script(name: str) -> str:
     """One of this package's Lua scripts."""
     return f"local PAGE = {PAGE_BYTES}\n" + files("state").joinpath("scripts", f"{name}.lua").read_text()

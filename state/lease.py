@@ -78,9 +78,17 @@ def store(redis: Redis, commits: Sequence[Commit]) -> list[bool]:
 
 def settle(redis: Redis, leases: Sequence[Lease]) -> list[bool]:
     """Clear each outbox, once it has been sent. False for a lease that is lost."""
+    return _if_held(redis, leases, "clear")
+
+
+def are_held(redis: Redis, leases: Sequence[Lease]) -> list[bool]:
+    return _if_held(redis, leases, "keep")
+
+
+def _if_held(redis: Redis, leases: Sequence[Lease], outbox: str) -> list[bool]:
     pipeline = redis.pipeline(transaction=False)
     for lease in leases:
-        pipeline.eval(_SETTLE, 2, lease.place.head, COMMITS, lease.epoch, lease.commits)
+        pipeline.eval(_SETTLE, 2, lease.place.head, COMMITS, lease.epoch, lease.commits, outbox)
     return _verdicts(pipeline.execute(raise_on_error=False))
 
 

@@ -45,7 +45,9 @@ def read_heads(redis: Redis, places: Sequence[Place]) -> dict[Place, Head]:
     """All of one moment."""
     pipeline = redis.pipeline()
     for place in places:
-        pipeline.hmget(place.head, ["progress", "commits"]).hstrlen(place.head, "outbox").scard(place.doubts)
+        pipeline.hmget(place.head, ["progress", "commits"])
+        pipeline.hstrlen(place.head, "outbox")
+        pipeline.scard(place.doubts)
     answers = pipeline.execute()
     return {
         place: Head(progress_from(progress), int(commits or 0), outbox > 0, doubts)

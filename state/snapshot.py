@@ -53,8 +53,12 @@ def _read_if_still(redis: Redis, place: Place) -> dict[str, bytearray] | None:
 def _read_with_journal(redis: Redis, place: Place) -> dict[str, bytearray]:
     """Read pages of any age, then redo over them every commit made since the start."""
     journal = f"{place.head}:journal:{secrets.token_hex(8)}"
-    opening = redis.pipeline().rpush(journal, b"").expire(journal, _JOURNAL_SECONDS).sadd(place.readers, journal)
-    tables = _blank(place, opening.hget(place.head, "sizes").execute()[-1])
+    opening = redis.pipeline()
+    opening.rpush(journal, b"")
+    opening.expire(journal, _JOURNAL_SECONDS)
+    opening.sadd(place.readers, journal)
+    opening.hget(place.head, "sizes")
+    tables = _blank(place, opening.execute()[-1])
     patches = []
     for name, table in tables.items():
         for start, piece in read_whole(redis, place, name, len(table)):
@@ -70,7 +74,10 @@ def _read_with_journal(redis: Redis, place: Place) -> dict[str, bytearray]:
 
 def _drain(redis: Redis, journal: str) -> list[bytes]:
     """The first entry stays, to keep the list in being."""
-    draining = redis.pipeline().lrange(journal, 1, -1).ltrim(journal, 0, 0).expire(journal, _JOURNAL_SECONDS)
+    draining = redis.pipeline()
+    draining.lrange(journal, 1, -1)
+    draining.ltrim(journal, 0, 0)
+    draining.expire(journal, _JOURNAL_SECONDS)
     patches, _, alive = draining.execute()
     if not alive:
         raise TruestarError("reading the state was interrupted for too long: try again")

@@ -1,5 +1,5 @@
--- Clear the outbox of the caller's last commit. Returns 0 if the caller is fenced.
-local head, commits, epoch, number = KEYS[1], KEYS[2], ARGV[1], ARGV[2]
+-- Whether the caller still holds its lease; if so, and if asked to, clear the outbox of its last commit.
+local head, commits, epoch, number, action = KEYS[1], KEYS[2], unpack(ARGV)
 if redis.call('HGET', head, 'epoch') ~= epoch or redis.call('HGET', commits, epoch) ~= number then return 0 end
-redis.call('HDEL', head, 'outbox')
+if action == 'clear' then redis.call('HDEL', head, 'outbox') end
 return 1

@@ -21,7 +21,7 @@ class Kafka(Section):
     key_file: str | None = setting(None, "PEM file of its key, unless `cert_file` holds that too.")
     key_password: str | None = setting(None, "Password of that key.", secret=True)
     group: str = setting("truestar", "The workers' consumer group.")
-    session_timeout: float = setting(8.0, "Seconds of silence before a worker's partitions move.", low=1, high=300)
+    session_timeout: float = setting(6.0, "Seconds of silence before a worker's partitions move.", low=1, high=300)
     request_timeout: float = setting(15.0, "Seconds to wait for a broker's answer before asking again.", low=1)
     replication: int | None = setting(None, "Replicas of a topic that Truestar creates; up to 3 when unset.", low=1)
     message_bytes: int = setting(1_000_000, "Bytes in a batch sent; under Kafka's default limit.", low=2**16)

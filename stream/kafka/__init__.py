@@ -1,0 +1,1 @@
+"""Kafka in whole record batches, on the connections and codecs of aiokafka."""

@@ -1,0 +1,1 @@
+"""The whole-graph pass of a live deployment."""

@@ -1,0 +1,51 @@
+"""One pass, as a process of its own: it reads settings from its input, and writes advice to its output."""
+
+import os
+import pickle
+import struct
+import sys
+import threading
+from typing import BinaryIO
+
+from truestar.errors import TruestarError
+from truestar.settings import Settings
+
+FRAME = struct.Struct("<5sII")
+"""Before each record: its stage, partition and length."""
+
+_NICENESS = 15
+
+
+def main() -> None:
+    os.nice(_NICENESS)
+    settings = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    try:
+        _write_advice(settings, sys.stdout.buffer)
+    except TruestarError as error:
+        sys.exit(str(error))
+
+
+def _write_advice(settings: Settings, out: BinaryIO) -> None:
+    # Imported only now, at low priority.
+    from state.connection import connect, explained
+    from state.snapshot import read_snapshot
+    from stream.stages.relay import packed_within
+    from truestar.refinement.advice import advise
+
+    with connect(settings.redis) as redis, explained(redis):
+        snapshot = read_snapshot(redis)
+    for stage, partition, batch in advise(snapshot, settings):
+        for record in packed_within(batch, settings.kafka.message_bytes):
+            out.write(FRAME.pack(stage.encode(), partition, len(record)) + record)
+            out.flush()
+
+
+def _die_with_parent() -> None:
+    """The parent keeps our input open for as long as it lives."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+"""Deciding when to refine, and carrying a pass's advice to the stages."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import pickle
+import sys
+import time
+from collections.abc import Callable
+from subprocess import PIPE
+from typing import Any, TypeVar
+
+from aiokafka import TopicPartition
+from msgspec.structs import replace
+
+from state.layout import Place, places_of
+from state.progress import read_heads
+from state.refinement import Refinement, input_count, read_refinement, write_refinement
+from stream.context import Context
+from stream.kafka.cluster import Cluster
+from stream.kafka.writer import Parcel, send
+from stream.refinement import child
+from stream.retry import persist
+from stream.stages.relay import TOPIC_OF
+from stream.stages.source import position_of
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+_LOOK_EVERY, _APPLIED_EVERY = 0.25, 0.02  # seconds
+_APPLY_SECONDS = 120
+_AFTER_FAILURE_SECONDS = 15
+
+
+class _Failed(Exception):
+    """The pass will be run again."""
+
+
+class Refiner:
+    """Runs in every worker, and acts in the one that owns item partition 0. An interrupted pass leaves no trace."""
+
+    def __init__(self, context: Context, cluster: Cluster, is_ours: Callable[[], bool]) -> None:
+        self._context, self._cluster, self._is_ours = context, cluster, is_ours
+        self._rest_until = 0.0
+
+    async def run(self) -> None:
+        timing, enabled = self._context.settings.worker, self._context.settings.refine
+        count, changed_at, covered_at = None, 0.0, time.monotonic()
+        while True:
+            await asyncio.sleep(_LOOK_EVERY)
+            if not self._is_ours():
+                covered_at = time.monotonic()
+                continue
+            state = await self._ask(read_refinement)
+            if state is None or state.enabled != enabled or state.running_for is not None:
+                state = Refinement(enabled, state.covered if state else 0)
+                await self._ask(write_refinement, state)
+            before, count = (
+                count,
+                input_count(await self._ask(read_heads, places_of(self._context.deployment.partitions))),
+            )
+            now = time.monotonic()
+            changed_at = changed_at if count == before else now
+            if not enabled or count == state.covered:
+                covered_at = now
+            elif now >= self._rest_until and (
+                now - changed_at >= timing.refine_idle or now - covered_at >= timing.refine_every
+            ):
+                await self._supervise(replace(state, attempted=count, failure=None))
+                covered_at = now
+
+    async def _supervise(self, state: Refinement) -> None:
+        began, work = time.monotonic(), asyncio.create_task(self._pass())
+        try:
+            while not work.done():
+                if not self._is_ours():
+                    return
+                await self._ask(write_refinement, replace(state, running_for=int(time.monotonic() - began)))
+                await asyncio.wait([work], timeout=1)
+            messages, seconds = work.result(), time.monotonic() - began
+        except _Failed as failure:
+            log.warning("A refinement pass failed, and will be run again: %s", failure)
+            self._context.monitor.counts["refinement_failures"] += 1
+            self._rest_until = time.monotonic() + _AFTER_FAILURE_SECONDS
+            await self._ask(write_refinement, replace(state, failure=str(failure), failures=state.failures + 1))
+        else:
+            log.info("Refined in %.1f s, with %d messages.", seconds, messages)
+            self._context.monitor.counts["refinements"] += 1
+            await self._ask(write_refinement, replace(state, covered=state.attempted, failures=0))
+        finally:
+            work.cancel()
+
+    async def _pass(self) -> int:
+        # -P and our own path: the child must import what we did, and nothing from the working folder.
+        command, environment = (sys.executable, "-P", "-m", child.__name__), {"PYTHONPATH": os.pathsep.join(sys.path)}
+        process: Any = await asyncio.create_subprocess_exec(
+            *command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=os.environ | environment, start_new_session=True
+        )
+        try:
+            process.stdin.write(pickle.dumps(self._context.settings))
+            said = asyncio.create_task(process.stderr.read())
+            messages = await self._carry(process.stdout)
+            code, lines = await process.wait(), (await said).decode(errors="replace").splitlines()
+        finally:
+            process.stdin.close()  # which ends a child that still runs
+        if lines:
+            log.log(logging.DEBUG if code else logging.WARNING, "Refinement said: %s", "\n".join(lines))
+        if code:
+            raise _Failed(lines[-1] if code > 0 and lines else f"it was ended by signal {-code}; is memory short?")
+        return messages
+
+    async def _carry(self, advice: asyncio.StreamReader) -> int:
+        """One message at a time, so that arriving ratings never queue behind more than that."""
+        messages = 0
+        with contextlib.suppress(asyncio.IncompleteReadError):
+            while True:
+                stage, partition, length = child.FRAME.unpack(await advice.readexactly(child.FRAME.size))
+                await self._deliver(Place(stage.decode(), partition), await advice.readexactly(length))
+                messages += 1
+        return messages
+
+    async def _deliver(self, place: Place, record: bytes) -> None:
+        where = TopicPartition(self._context.settings.topics.name(TOPIC_OF[place.stage]), place.partition)
+        parcel = Parcel(where.topic, [(None, record, [])], partition=where.partition)
+        end = (await persist(lambda: send(self._cluster, [parcel])))[where]
+        for _ in range(int(_APPLY_SECONDS / _APPLIED_EVERY)):
+            await asyncio.sleep(_APPLIED_EVERY)
+            progress = (await self._ask(read_heads, [place]))[place].progress
+            if position_of(where, progress, self._context.deployment).offset >= end:
+                return
+        raise _Failed(f"{place} did not apply its advice within {_APPLY_SECONDS} s")
+
+    async def _ask(self, function: Callable[..., T], *arguments: Any) -> T:
+        return await persist(lambda: asyncio.to_thread(function, self._context.redis, *arguments))

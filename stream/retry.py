@@ -1,0 +1,53 @@
+"""Waiting out a server's trouble. A stage that waits fetches nothing more, which is the backpressure."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+import redis
+from aiokafka.errors import KafkaError
+
+from stream.monitor import StageMonitor
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+_FIRST_PAUSE, _LONGEST_PAUSE, _REMIND_EVERY = 0.05, 1.0, 30.0  # seconds
+_PASSING_REPLIES = ("maxmemory", "read only", "MISCONF", "BUSY", "NOREPLICAS", "MASTER")
+
+
+def may_pass(error: Exception) -> bool:
+    if isinstance(error, redis.ResponseError):
+        return any(word in str(error) for word in _PASSING_REPLIES)
+    return isinstance(error, KafkaError | redis.RedisError)
+
+
+def describe(error: Exception) -> str:
+    if "maxmemory" in str(error):
+        return "Redis is out of memory: raise its maxmemory"
+    return f"Redis: {error}" if isinstance(error, redis.RedisError) else f"Kafka: {error}"
+
+
+async def persist(attempt: Callable[[], Awaitable[T]], monitor: StageMonitor | None = None) -> T:
+    """Try until it works, or fails for a reason that will not pass."""
+    pause, remind_at = _FIRST_PAUSE, time.monotonic() + _LONGEST_PAUSE
+    monitor = monitor or StageMonitor()
+    while True:
+        try:
+            result = await attempt()
+        except Exception as error:
+            if not may_pass(error):
+                raise
+            if time.monotonic() >= remind_at:
+                monitor.trouble, remind_at = describe(error), time.monotonic() + _REMIND_EVERY
+                log.warning("Waiting, with nothing lost. %s", monitor.trouble)
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
+        else:
+            if monitor.trouble:
+                log.info("Going on again.")
+                monitor.trouble = None
+            return result

@@ -1,0 +1,1 @@
+"""What the three agents do with a batch."""

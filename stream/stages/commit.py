@@ -1,0 +1,89 @@
+"""The order of writes that makes a batch count exactly once."""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import msgspec
+from aiokafka import TopicPartition
+
+from state import doubts, lease
+from state.lease import Lease
+from stream.context import Context
+from stream.kafka.cluster import Cluster
+from stream.kafka.writer import Parcel, send
+from stream.monitor import StageMonitor
+from stream.retry import persist
+from truestar.engine.table import Table
+
+_FRESH_SECONDS = 1.0
+"""A commit this recent shows that the lease was still held; a takeover needs far longer."""
+
+
+@dataclass
+class Draft:
+    """One partition's batch, applied in memory only."""
+
+    lease: Lease
+    tables: Mapping[str, Table]
+    outbox: list[Parcel]
+    causes: Mapping[int, int] = field(default_factory=dict)
+    counts: Counter[str] = field(default_factory=Counter)
+
+
+def outbox_from(stored: bytes) -> list[Parcel]:
+    return msgspec.msgpack.decode(stored, type=list[Parcel]) if stored else []
+
+
+class Committer:
+    def __init__(self, context: Context, cluster: Cluster, monitor: StageMonitor) -> None:
+        self._redis, self._cluster, self._monitor = context.redis, cluster, monitor
+        self._changes = context.settings.topics.name("reputation-changes")
+        self.ends: dict[TopicPartition, int] = {}  # how far the last send took each partition
+
+    async def commit(self, drafts: Sequence[Draft]) -> list[Draft]:
+        """Returns the drafts whose partitions are still ours.
+
+        Die before `store`, and the next owner reads the batch again. Die after it, and the next owner sends the outbox.
+        """
+        began = time.monotonic()
+        return await self.deliver(await self.store(drafts), began)
+
+    async def deliver(self, stored: Sequence[Draft], held_at: float) -> list[Draft]:
+        await self.send_outboxes(stored, held_at)
+        return await self.clear_outboxes(stored)
+
+    async def store(self, drafts: Sequence[Draft]) -> list[Draft]:
+        """Rows, offsets and outbox go to Redis together, unless another worker has taken the partition."""
+        commits = [
+            lease.prepare(draft.lease, draft.tables, msgspec.msgpack.encode(draft.outbox), draft.causes)
+            for draft in drafts
+        ]
+        stored = await persist(lambda: asyncio.to_thread(lease.store, self._redis, commits), self._monitor)
+        return [draft for draft, ours in zip(drafts, stored, strict=True) if ours]
+
+    async def send_outboxes(self, drafts: Sequence[Draft], held_at: float) -> None:
+        async def attempt() -> None:
+            held = [True] * len(drafts)
+            if time.monotonic() - held_at > _FRESH_SECONDS:
+                held = await asyncio.to_thread(lease.are_held, self._redis, [draft.lease for draft in drafts])
+            parcels = [parcel for draft, ours in zip(drafts, held, strict=True) if ours for parcel in draft.outbox]
+            self.ends = await send(self._cluster, parcels)
+
+        await persist(attempt, self._monitor)
+
+    async def clear_outboxes(self, drafts: Sequence[Draft]) -> list[Draft]:
+        leases = [draft.lease for draft in drafts]
+        cleared = await persist(lambda: asyncio.to_thread(lease.settle, self._redis, leases), self._monitor)
+        for draft, ours in zip(drafts, cleared, strict=True):
+            if not ours:
+                await self._confess(draft)
+        return [draft for draft, ours in zip(drafts, cleared, strict=True) if ours]
+
+    async def _confess(self, draft: Draft) -> None:
+        """Our scores may have landed after the new owner's, and would stay last in a compacted topic."""
+        records = (record for parcel in draft.outbox if parcel.topic == self._changes for record in parcel.records)
+        if items := [key.decode() for key, _, _ in records if key]:
+            await persist(lambda: asyncio.to_thread(doubts.add, self._redis, draft.lease, items), self._monitor)

@@ -1,0 +1,125 @@
+"""The item stage: judge ratings, and publish scores, flags and decisions."""
+
+import asyncio
+import logging
+from collections import Counter
+from collections.abc import Awaitable, Callable
+
+import numpy as np
+from aiokafka import TopicPartition
+
+from state import doubts
+from state.layout import Place
+from stream.cloudevents import Envelopes
+from stream.context import Context
+from stream.kafka.cluster import LATEST, Cluster
+from stream.retry import persist
+from stream.stages.commit import Draft
+from stream.stages.receiver import Receiver, StepPartition
+from stream.stages.stage import Batches
+from truestar.engine.items import ItemStep
+from truestar.events.batch import NONE, Batch
+from truestar.events.ids import Ids
+from truestar.events.outputs import Outputs
+from truestar.results.outputs import take_outputs
+
+log = logging.getLogger(__name__)
+
+GroupOffset = Callable[[TopicPartition], Awaitable[int | None]]
+
+_RESTATED_AT_ONCE = 10_000
+
+
+class Items(Receiver[ItemStep]):
+    name, topics, senders = "items", ("by-item",), "users"
+
+    def __init__(self, context: Context, reading: Cluster, writing: Cluster, group_offset: GroupOffset) -> None:
+        super().__init__(context, reading, writing)
+        self._group_offset = group_offset
+        self._changes = context.settings.topics.name("reputation-changes")
+        self._doubts: dict[int, list[bytes]] = {}
+        self._written: dict[int, int] = {}
+
+    async def process(self, batches: Batches) -> None:
+        for number, partition in self.owned.items():
+            partition.is_due |= partition.lease.progress.restate_from is not None or number in self._doubts
+        await super().process(batches)
+        for (topic, number), end in self._committer.ends.items():
+            if topic == self._changes:
+                self._written[number] = max(end, self._written.get(number, 0))
+        self._committer.ends = {}
+        await persist(self._remove_answered_doubts, self.monitor)
+
+    def _new_step(self) -> ItemStep:
+        return ItemStep(self.context.settings)
+
+    def _apply(self, partition: StepPartition[ItemStep], batch: Batch | None, draft: Draft) -> None:
+        held, step = partition.lease, partition.step
+        if batch is not None:
+            step.apply(batch)
+        _restate(step, self._due_for_restating(partition))
+        held.progress.written = dict(self._written)
+        outputs = take_outputs(step)
+        envelopes = Envelopes(self.context.settings, held.epoch, held.commits + 1, held.progress.version_base)
+        draft.outbox += envelopes.events("reputation-changes", outputs.changes)
+        draft.outbox += envelopes.events("flagged-items", outputs.flags)
+        draft.outbox += envelopes.events("decisions", outputs.decisions)
+        draft.counts = _counted(outputs)
+
+    def _due_for_restating(self, partition: StepPartition[ItemStep]) -> np.ndarray:
+        progress, names = partition.lease.progress, partition.step.item_names
+        codes = np.empty(0, np.int64)
+        if doubted := doubts.items_in(self._doubts.get(partition.lease.place.partition, [])):
+            codes = names.codes(Ids.of(doubted), np.arange(len(doubted)), create=False)
+        if progress.restate_from is not None:
+            end = min(progress.restate_from + _RESTATED_AT_ONCE, len(names))
+            codes = np.append(codes, np.arange(progress.restate_from, end))
+            progress.restate_from = end if end < len(names) else None
+        return codes[codes != NONE]
+
+    async def _claim(self, place: Place) -> tuple[StepPartition[ItemStep], bytes]:
+        partition, unsent = await super()._claim(place)
+        held, where = partition.lease, partition.source.where
+        held.progress.version_base = max(held.progress.version_base, self.context.deployment.version_base)
+        if max(await self._group_offset(where) or 0, self.offsets.get(where, 0)) > partition.source.offset:
+            log.warning("Redis holds an older state of %s. Catching up, and publishing all its scores again.", place)
+            # The epoch counts microseconds, so it is above any version that was published and then forgotten.
+            held.progress.version_base, held.progress.restate_from = held.epoch, 0
+        for number, end in held.progress.written.items():
+            self._written[number] = max(end, self._written.get(number, 0))
+        return partition, unsent
+
+    async def _review(self) -> None:
+        await super()._review()
+        for number, partition in self.owned.items():
+            if entries := await asyncio.to_thread(doubts.read, self.context.redis, partition.lease.place):
+                self._doubts[number] = entries
+        ends = await self._cluster.offsets(await self._cluster.all_partitions(self._changes), LATEST)
+        if any(ends.get(TopicPartition(self._changes, number), 0) < end for number, end in self._written.items()):
+            log.warning("Topic %s was recreated or truncated. Publishing all scores again.", self._changes)
+            self._written = {}
+            for partition in self.owned.values():
+                partition.lease.progress.restate_from = 0
+
+    async def _remove_answered_doubts(self) -> None:
+        for number, entries in self._doubts.items():
+            if number in self.owned:
+                await asyncio.to_thread(doubts.remove, self.context.redis, Place(self.name, number), entries)
+        self._doubts = {}
+
+
+def _restate(step: ItemStep, codes: np.ndarray) -> None:
+    """Have these items published with their next versions, whether or not their scores have moved."""
+    if len(codes):
+        items = step.tables["items"]
+        codes = codes[(items.rows["ratings"][codes] > 0) | (items.rows["version"][codes] > 0)]
+        items.rows["version"][codes] += 1
+        items.rows["published_held"][codes] = -1
+        items.view.changed[codes] = True
+
+
+def _counted(outputs: Outputs) -> Counter[str]:
+    counts = Counter(changes=len(outputs.changes))
+    counts.update("holds" if decision.status == "held" else "releases" for decision in outputs.decisions)
+    counts.update(f"flags_{flag.state}" for flag in outputs.flags)
+    return counts

@@ -1,0 +1,59 @@
+"""Records between stages: numbered by their sender, so that the receiver applies each exactly once."""
+
+import struct
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from state.lease import Lease
+from stream.context import Context
+from stream.kafka.reader import Record
+from stream.kafka.writer import Parcel
+from truestar.errors import TruestarError
+from truestar.events.batch import Batch
+from truestar.events.routing import pack, route
+
+TOPIC_OF = {"users": "by-user", "items": "by-item"}
+
+_HEADER = "truestar_stamp_v1"
+_STAMP = struct.Struct("<4Q")
+_FRAMING_BYTES = 1024
+
+
+class Stamp(NamedTuple):
+    sender: int  # its partition
+    sequence: int  # from 1, for each pair of sender and receiver
+    epoch: int  # with `commit`, the commit whose outbox it was in
+    commit: int
+
+
+def forward(context: Context, lease: Lease, batch: Batch, to: Literal["users", "items"]) -> list[Parcel]:
+    """Parcels for the lease's next commit."""
+    parcels, sent = [], lease.progress.sent
+    for receiver, events in route(batch, context.deployment.partitions, to).items():
+        parcel = Parcel(context.settings.topics.name(TOPIC_OF[to]), [], partition=receiver)
+        for value in packed_within(events, context.settings.kafka.message_bytes):
+            sent[receiver] = sent.get(receiver, 0) + 1
+            stamp = _STAMP.pack(lease.place.partition, sent[receiver], lease.epoch, lease.commits + 1)
+            parcel.records.append((None, value, [(_HEADER, stamp)]))
+        parcels.append(parcel)
+    return parcels
+
+
+def packed_within(batch: Batch, limit: int) -> Iterator[bytes]:
+    """The batch in as many records as the broker's limit calls for."""
+    whole = pack(batch)
+    if len(whole) + _FRAMING_BYTES <= limit or len(batch) == 1:
+        yield whole
+    else:
+        yield from packed_within(batch[: len(batch) // 2], limit)
+        yield from packed_within(batch[len(batch) // 2 :], limit)
+
+
+def stamp_of(record: Record) -> Stamp | None:
+    """None for refinement's advice, which may be applied twice."""
+    if not record.headers:
+        return None
+    name, value = record.headers[0]
+    if name != _HEADER or len(value or b"") != _STAMP.size:
+        raise TruestarError("an internal topic holds a record that this release of Truestar did not write")
+    return Stamp(*_STAMP.unpack(value))

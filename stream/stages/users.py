@@ -1,0 +1,18 @@
+"""The user stage: add each account's activity, age and trust, and pass events on by item."""
+
+from stream.stages.commit import Draft
+from stream.stages.receiver import Receiver, StepPartition
+from stream.stages.relay import forward
+from truestar.engine.users import UserStep
+from truestar.events.batch import Batch
+
+
+class Users(Receiver[UserStep]):
+    name, topics, senders = "users", ("by-user",), "intake"
+
+    def _new_step(self) -> UserStep:
+        return UserStep()
+
+    def _apply(self, partition: StepPartition[UserStep], batch: Batch | None, draft: Draft) -> None:
+        if batch is not None:
+            draft.outbox = forward(self.context, partition.lease, partition.step.apply(batch), "items")

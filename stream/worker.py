@@ -1,0 +1,123 @@
+"""A worker: the Faust app with its three agents, and what runs beside them."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import signal
+from dataclasses import replace
+from typing import Any
+
+from faust.types import StreamT, TopicT
+
+from state.connection import connect, explained
+from stream.context import Context
+from stream.kafka.cluster import Cluster
+from stream.monitor import Monitor
+from stream.refinement.refiner import Refiner
+from stream.retry import persist
+from stream.stages.intake import Intake
+from stream.stages.items import Items
+from stream.stages.stage import Stage
+from stream.stages.users import Users
+from stream.startup import open_deployment, provide_topics
+from stream.tables import RedisTable
+from stream.transport import BatchApp, Delivery
+from stream.warmup import compile_kernels
+from truestar.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_HOUSEKEEPING_SECONDS = 1.0
+_LEAVE_SECONDS = 1.0
+
+
+async def run_worker(settings: Settings, *, rebuild: bool = False, accept_loss: bool = False) -> None:
+    """Work until SIGTERM or SIGINT. Any error that waiting cannot cure is raised."""
+    redis, monitor = connect(settings.redis), Monitor()
+    async with contextlib.AsyncExitStack() as stack:
+        stack.enter_context(explained(redis))
+
+        async def cluster() -> Cluster:
+            return await stack.enter_async_context(Cluster(settings))
+
+        shared = await cluster()
+        deployment = await open_deployment(shared, redis, rebuild=rebuild, accept_loss=accept_loss)
+        settings = replace(settings, scale=deployment.scale, partitions=deployment.partitions)
+        if settings.http:
+            from stream.web import serve  # slow to import
+
+            await stack.enter_async_context(serve(settings, monitor))
+        await asyncio.to_thread(compile_kernels, settings)
+        context = Context(settings, deployment, redis, monitor, accept_loss)
+        await Worker(context, shared, [await cluster() for _ in monitor.stages]).run()
+
+
+class Worker:
+    def __init__(self, context: Context, shared: Cluster, reading: list[Cluster]) -> None:
+        self._context, self._cluster = context, shared
+        self._stopping = asyncio.Event()
+        self.app = BatchApp(context.settings, context.deployment.partitions, self._on_assignment, Table=RedisTable)
+        users = Users(context, reading[0], shared)
+        items = Items(context, reading[1], shared, self.app.group_offset)
+        intake = Intake(context, reading[2], shared, users)
+        self._stages: dict[Stage[Any], TopicT] = {stage: self._add_agent(stage) for stage in (intake, users, items)}
+        self._refiner = Refiner(context, shared, is_ours=lambda: 0 in items.owned)
+        for name in ("users", "items"):
+            self.app.Table(name, options={"context": context, "stage": name})
+
+    def _add_agent(self, stage: Stage[Any]) -> TopicT:
+        topic = self.app.batched_topic(*map(self._context.settings.topics.name, stage.topics))
+
+        @self.app.agent(topic, name=stage.name)
+        async def agent(stream: StreamT[Delivery]) -> None:
+            async for delivery in stream:
+                with delivery as batches:
+                    await stage.process(batches)
+
+        return topic
+
+    async def run(self) -> None:
+        for number in (signal.SIGTERM, signal.SIGINT):
+            asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
+        await self.app.join()
+        gc.freeze()  # A full collection over the libraries' objects would stall a batch for a tenth of a second.
+        feeds = [asyncio.create_task(self.app.feed(t, stage.poll, self._stopping)) for stage, t in self._stages.items()]
+        beside = [
+            asyncio.create_task(work) for work in (self._keep_house(), self._refiner.run(), self._stopping.wait())
+        ]
+        try:
+            done, _ = await asyncio.wait([*feeds, *beside], return_when=asyncio.FIRST_COMPLETED)
+            for task in done:
+                task.result()
+            await self._drain(feeds)
+        finally:
+            for task in (*feeds, *beside):
+                task.cancel()
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self.app.leave(), _LEAVE_SECONDS)
+
+    async def _drain(self, feeds: list[asyncio.Task[None]]) -> None:
+        log.info("Stopping: finishing the batches in hand.")
+        try:
+            async with asyncio.timeout(self._context.settings.worker.drain_timeout):
+                await asyncio.gather(*feeds)
+                await self._commit_offsets()
+        except TimeoutError:
+            log.warning("A server is not answering. The next owner will finish the batches in hand.")
+
+    async def _keep_house(self) -> None:
+        while True:
+            await asyncio.sleep(_HOUSEKEEPING_SECONDS)
+            await self._commit_offsets()
+            await persist(lambda: provide_topics(self._cluster, self._context.deployment.partitions))
+
+    async def _commit_offsets(self) -> None:
+        await self.app.commit_offsets({where: at for stage in self._stages for where, at in stage.offsets.items()})
+
+    def _on_assignment(self, partitions: frozenset[int] | None) -> None:
+        self._context.monitor.joined = partitions is not None
+        if partitions is not None:
+            log.info("Working on partitions %s of %d.", sorted(partitions), self._context.deployment.partitions)
+            for stage in self._stages:
+                stage.assigned = partitions
