@@ -1,15 +1,13 @@
 """Fake accounts that push items and vote for each other's reviews (Sim 2017, section 4.2), and variants."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from truestar.errors import TruestarError
+from truestar.lab.injection import joined, merge, with_accounts
 from truestar.log import TOP_VOTE, Log, Ratings, Votes
-
-Rows = TypeVar("Rows", Ratings, Votes)
 
 KNOWN_SHARE = 0.01
 """Share of the reviewers who must have rated an item for it to be a target."""
@@ -23,6 +21,7 @@ class VoteAttack:
     filler_size: float = 0.005  # share of the items that each rates at the item's mean
     popular_size: float = 0.005  # share of the items, the best loved, that all rate at the top
     targets: int = 1
+    chosen: tuple[int, ...] = ()  # the targets' item codes, in place of `targets` drawn as the thesis does
     boost: float | None = TOP_VOTE  # the vote on each other's reviews of targets; 4 stays just under the top
     bury: float | None = None  # the vote on the honest reviews of targets
     turnout: float = 1.0  # share of those votes that are cast
@@ -47,10 +46,9 @@ def attack_votes(log: Log, attack: VoteAttack | None = None, *, seed: int = 0) -
     """
     attack, rng = attack or VoteAttack(), np.random.default_rng(seed)
     reviewers = len(np.unique(log.ratings.user))
-    targets = _choose_targets(log, attack.targets, reviewers, rng)
-    crew = len(log.users) + np.arange(max(2, round(attack.attack_size * reviewers)), dtype=np.int32)
-    ratings = _merge(log.ratings, _fake_ratings(log, attack, crew, targets, rng))
-    fake_rating = ratings.user >= crew[0]
+    targets = np.array(attack.chosen) if attack.chosen else _choose_targets(log, attack.targets, reviewers, rng)
+    grown, crew = with_accounts(log, max(2, round(attack.attack_size * reviewers)))
+    ratings, fake_rating = merge(log.ratings, _fake_ratings(log, attack, crew, targets, rng), rng)
     on_target = np.isin(ratings.item, targets)
 
     parts = [_cover_votes(log.ratings, crew, attack.cover_votes, targets, rng)]
@@ -59,16 +57,12 @@ def attack_votes(log: Log, attack: VoteAttack | None = None, *, seed: int = 0) -
             voter, review = (grid.ravel() for grid in np.meshgrid(crew, np.flatnonzero(reviews)))
             cast = (voter != ratings.user[review]) & (rng.random(len(voter)) < attack.turnout)
             parts.append(_votes_on(ratings.take(review[cast]), voter[cast], np.full(cast.sum(), float(value))))
-    fake_votes = Votes(*map(np.concatenate, zip(*parts, strict=True)))
+    fake_votes = joined(*parts)
     if not log.votes.time.any():
         fake_votes.time[:] = 0
-    votes = _merge(log.votes, fake_votes)
-
-    users = pl.concat([log.users, _unused_ids(log.users, len(crew))])
-    registered = None if log.registered is None else np.append(log.registered, np.full(len(crew), np.nan))
-    attacked = replace(log, users=users, ratings=ratings, votes=votes, registered=registered)
-    fake_user = np.arange(len(users)) >= crew[0]
-    return Attacked(attacked, targets, fake_user, fake_rating, fake_rating & on_target, fake_user[votes.voter])
+    votes, fake_vote = merge(log.votes, fake_votes, rng)
+    attacked, fake_user = replace(grown, ratings=ratings, votes=votes), np.arange(len(grown.users)) >= crew[0]
+    return Attacked(attacked, targets, fake_user, fake_rating, fake_rating & on_target, fake_vote)
 
 
 def _item_means(log: Log) -> tuple[np.ndarray, np.ndarray]:
@@ -113,15 +107,3 @@ def _cover_votes(honest: Ratings, crew: np.ndarray, each: int, targets: np.ndarr
 
 def _votes_on(reviews: Ratings, voter: np.ndarray, value: np.ndarray) -> Votes:
     return Votes(voter, reviews.user, reviews.item, value, reviews.time)
-
-
-def _merge(real: Rows, fake: Rows) -> Rows:
-    both = type(real)(*map(np.concatenate, zip(real, fake, strict=True)))
-    return both.take(np.argsort(both.time, kind="stable"))
-
-
-def _unused_ids(taken: pl.Series, count: int) -> pl.Series:
-    prefix = "fake-"
-    while taken.str.starts_with(prefix).any():
-        prefix += "-"
-    return pl.Series(taken.name, [f"{prefix}{number}" for number in range(1, count + 1)])

@@ -9,7 +9,10 @@ from truestar.refinement.conduct import judge_conduct
 from truestar.refinement.grouping import renumber
 from truestar.refinement.opinions import of_ratings
 from truestar.refinement.rings import find_rings
+from truestar.refinement.votes import boosted_ratings, inspect_votes, weigh_members
 from truestar.settings import Settings
+
+LEAST_CONDUCT = 0.01
 
 
 class Findings(NamedTuple):
@@ -23,18 +26,24 @@ class Findings(NamedTuple):
 
 def analyse(log: Log, held: np.ndarray, settings: Settings) -> Findings:
     """Analyse a settled log. `held` marks the ratings that the item scan holds."""
-    ring, conduct = np.zeros(len(log.users), np.int32), np.ones(len(log.users), np.float32)
-    lockstep, vote_weight = np.zeros(len(held), bool), np.ones(len(log.votes.voter), np.float32)
-    if not len(held):
-        return Findings(ring, lockstep, conduct, vote_weight)
     graph = of_ratings(log, held)
-    crews = []
+    lockstep, crews = np.zeros(len(held), bool), []
     for found in find_rings(graph, settings.rings):
         lockstep[found.rows] = True
         crews.append(graph.log_user[found.members])
-    ring = _number_rings(crews, log)
-    conduct[graph.log_user] = judge_conduct(graph, held | lockstep, ring[graph.log_user] > 0, settings.rings)
-    return Findings(ring, lockstep, conduct, vote_weight)
+
+    if len(log.votes.voter):
+        weight, voting_crews = inspect_votes(log, settings)
+        ring = _number_rings(crews + voting_crews, log)
+        vote_weight = (weight * weigh_members(log, ring, settings)).astype(np.float32)
+        lockstep |= boosted_ratings(log, ring, settings)
+    else:
+        ring, vote_weight = _number_rings(crews, log), np.empty(0, np.float32)
+
+    conduct = np.where(ring > 0, np.float32(1 - settings.rings.ring_cost), np.float32(1))
+    if len(held):
+        conduct[graph.log_user] *= judge_conduct(graph, held | lockstep, settings.rings)
+    return Findings(ring, lockstep, conduct.clip(LEAST_CONDUCT), vote_weight)
 
 
 def _number_rings(crews: list[np.ndarray], log: Log) -> np.ndarray:

@@ -10,24 +10,21 @@ BENEFIT_OF_DOUBT = 2.0
 """Ordinary ratings imagined for every account, so that one or two cannot condemn it."""
 COMPANY_POWER = 2
 """Company is a mean over many accounts and so moves little: squared, it weighs as much as the account's own habits."""
-LEAST_CONDUCT = 0.01
 
 
-def judge_conduct(graph: Opinions, held: np.ndarray, in_ring: np.ndarray, settings: Rings) -> np.ndarray:
+def judge_conduct(graph: Opinions, held: np.ndarray, settings: Rings) -> np.ndarray:
     """Per user of the graph, near 1 for an ordinary account. `held` rows are no part of anyone's crowd or company."""
     one_sided = _one_sidedness(graph)
     company = _mean_by_user(graph, _mean_of_others(graph, one_sided[graph.user], held), 1.0)
     distance = np.abs(graph.stars - _mean_of_others(graph, graph.stars, held))
     dissent = sum_by(graph.user, distance > settings.dissent_stars, graph.users) / (graph.activity + BENEFIT_OF_DOUBT)
     held_share = sum_by(graph.user, held, graph.users) / (graph.activity + BENEFIT_OF_DOUBT)
-    conduct = (
+    return (
         (1 - settings.dissent_cost * _beyond_usual(graph, dissent))
         * (1 - settings.one_sided_cost * _beyond_usual(graph, one_sided))
         * (1 - _beyond_usual(graph, company)) ** COMPANY_POWER
         * (1 - settings.held_cost * held_share)
-        * (1 - settings.ring_cost * in_ring)
     )
-    return conduct.clip(LEAST_CONDUCT, 1).astype(np.float32)
 
 
 def _one_sidedness(graph: Opinions) -> np.ndarray:

@@ -18,8 +18,10 @@ SIDES = np.array([-1, -1, 1, 1])
 EXTREMES = (0, 3)
 """The stances at the two ends of the scale."""
 
-VOTE_STEPS = (2.5, 3.5, 3.5, 4.5)
-"""Where a vote's lean changes. Readers are kind: 4 of 5 is the usual vote, and 3 already marks a review down."""
+APPROVAL = 3.5
+"""The least vote that speaks for a review. Readers are kind: 4 of 5 is usual, and 3 already marks a review down."""
+VOTE_STEPS = (2.5, APPROVAL, APPROVAL, 4.5)
+"""Where a vote's lean changes. No vote is neutral."""
 
 RATING_DOUBT = 2.0
 """Imagined raters who side with a suspected ring, so that agreeing on an item nobody else knows proves nothing."""

@@ -29,6 +29,6 @@ class Rings(Section):
     held_cost: float = setting(0.9, "Conduct lost by an account whose every rating is held.", low=0, high=0.99)
     ring_cost: float = setting(0.9, "Conduct lost by a ring's member.", low=0, high=0.99)
 
-    min_partisans: int = setting(3, "Votes on a review by the item's own reviewers that can be a faction.", low=1)
-    partisan_evidence: float = setting(7.0, "Nats by which their share must pass the site's usual one.", low=0)
+    min_faction: int = setting(3, "Like votes on a review, by voters with a stake, that can be a faction.", low=1)
+    faction_evidence: float = setting(7.0, "Nats by which their share must pass the site's usual one.", low=0)
     twin_cosine: float = setting(0.9, "User2Vec cosine above which voter and author count as one.", low=0, high=1)
