@@ -11,7 +11,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
 DESKTOP, PHONE = (1240, 860), (375, 760)
-_PATIENCE_SECONDS = 90
+_PATIENCE_SECONDS = 60
 
 
 class Browser:

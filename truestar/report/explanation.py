@@ -86,7 +86,7 @@ def _item_sentences(item: Item, parts: Parts, holds: list[Hold]) -> list[str]:
         )
     if abs(parts.prior) >= _VISIBLE:
         sentences.append(
-            f"The site's mean counts a little, to steady items with few ratings. That {_moves(parts.prior)}."
+            f"The site's mean also counts, to steady an item whose ratings are few or light. That {_moves(parts.prior)}."
         )
     return sentences
 

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from truestar.engine.records import Ending
+from truestar.events.batch import NONE
 from truestar.events.ids import Ids
 from truestar.report.partition import Partition, State
 from truestar.report.views import Account, Accounts, Audit, AuditEntry, Flag, Flags, Item, Items, Totals, rows_as
@@ -97,9 +98,11 @@ def audit_log(state: State, page: Page, user: str | None = None, item: str | Non
     parts = []
     for partition in state.users:
         rows = partition.table("audit")
-        for what, name in (("user", user), ("item", item)):
-            if name is not None and len(rows):
-                rows = rows[(rows[what] == partition.code(what, name)) & (rows[what] >= 0)]
+        if user is not None and len(rows):
+            rows = rows[(rows["user"] == partition.code("user", user)) & (rows["user"] != NONE)]
+        if item is not None and len(rows):  # A user partition has no index of items.
+            codes = np.unique(rows["item"][rows["item"] != NONE])
+            rows = rows[np.isin(rows["item"], codes[[name == item for name in partition.texts("item", codes)]])]
         parts.append((rows, partition.texts))
     if not (total := sum(len(rows) for rows, _ in parts)):
         return Audit(0, [])

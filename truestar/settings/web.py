@@ -17,3 +17,5 @@ class Web(Section):
     ledger_rows: int = setting(50_000, "Latest ledger rows read to explain one item or user.", low=1)
     listeners: int = setting(100, "Event streams open at once on one worker.", low=0)
     kafka_seconds: float = setting(10.0, "Seconds that a post waits for Kafka before it fails.", low=0.1)
+    stall_seconds: float = setting(60.0, "Seconds without progress in a stage before /healthz fails.", low=0.1)
+    start_seconds: float = setting(600.0, "The same while a worker compiles its engine or loads partitions.", low=0.1)
