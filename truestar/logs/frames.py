@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.logs.sheet import Sheet
+from truestar.logs.sheet import Sheet, as_header
 
 _LEAST_ROW_BYTES = 16  # in memory, to judge what a Parquet file unpacks to
 
@@ -24,7 +24,7 @@ class FrameSheet(Sheet):
         while nested := [name for name, kind in frame.collect_schema().items() if isinstance(kind, pl.Struct)]:
             frame = frame.unnest(nested, separator=".")
         self._frame, self._schema = frame, frame.collect_schema()
-        self.header, self.width = self._schema.names(), len(self._schema)
+        self.header, self.width = as_header(self._schema.names()), len(self._schema)
 
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
         chosen = (self._cells(position).alias(field) for field, position in columns.items())
@@ -71,13 +71,10 @@ def parquet_sheet(name: str, data: bytes, allowed_bytes: int) -> FrameSheet:
 
 
 def memory_sheet(name: str, source: Any) -> FrameSheet:
-    """From a Polars, pandas or Arrow frame, a dict of arrays, a structured array or a list of dicts."""
+    """From a Polars, pandas or Arrow frame, a dict of arrays, an array or a list of rows."""
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return FrameSheet(name, source.lazy())
-    if isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source):
-        source = {key: [row.get(key) for row in source] for key in dict.fromkeys(key for row in source for key in row)}
-    elif isinstance(source, np.ndarray) and source.dtype.names:
-        source = {key: source[key] for key in source.dtype.names}
+    source = _by_columns(source)
     try:
         if hasattr(source, "items"):  # a dict or a pandas frame, which Polars would need pyarrow to convert
             frame = pl.DataFrame([_series(str(key), values) for key, values in source.items()])
@@ -88,6 +85,18 @@ def memory_sheet(name: str, source: Any) -> FrameSheet:
     except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
         raise TruestarError(f"cannot read the {name}: {first_line(error)}") from None
     return FrameSheet(name, frame.lazy())
+
+
+def _by_columns(source: Any) -> Any:
+    """Rows as a dict of columns; anything else as it is."""
+    if isinstance(source, np.ndarray) and source.dtype.names:
+        return {name: source[name] for name in source.dtype.names}
+    if isinstance(source, np.ndarray) and source.ndim == 2:
+        return dict(enumerate(source.T))
+    if isinstance(source, list | tuple) and all(isinstance(row, Mapping | list | tuple) for row in source):
+        rows = [row if isinstance(row, Mapping) else dict(enumerate(row)) for row in source]
+        return {name: [row.get(name) for row in rows] for name in dict.fromkeys(name for row in rows for name in row)}
+    return source
 
 
 def _series(name: str, values: Any) -> pl.Series:

@@ -13,7 +13,7 @@ import polars as pl
 from truestar.errors import TruestarError
 from truestar.events.json_records import past_limits, value_at
 from truestar.logs.names import ID_FIELDS, known_names
-from truestar.logs.sheet import Sheet
+from truestar.logs.sheet import Sheet, as_header
 from truestar.settings.inputs import Limits
 
 _ASIDES = r"(?:\s|(?://|```).*+)*+"  # space, comments and the fences of text copied from Markdown
@@ -55,7 +55,7 @@ class JsonSheet(Sheet):
             if any(value_at(fields, path.split(".")) is not None for fields in sample):
                 self._paths.append(path)
         self.width = len(self._paths)
-        self.header = None if self._paths == [str(position) for position in range(self.width)] else self._paths
+        self.header = as_header(self._paths)
         if not self.width and (fault := next((record for record in self._records() if record.fault), None)):
             raise TruestarError(f"{name}, {self.unit} {fault.line}: {fault.fault}")
 

@@ -85,9 +85,11 @@ def log_from(frame: Source, settings: Settings, votes: Source = None, **options:
     return read_log([frame], settings, votes=votes, **options)
 
 
-def _is_records(rows: Sequence[Any]) -> bool:
-    """Whether a list holds the rows of one log, as dicts of single values, and not several logs."""
-    return bool(rows) and isinstance(rows[0], dict) and any(isinstance(v, str | int | float) for v in rows[0].values())
+def _is_records(parts: Sequence[Any]) -> bool:
+    """Whether a list holds the rows of one log, and not several logs."""
+    first = next(iter(parts), None)
+    cells = list(first.values()) if isinstance(first, dict) else first
+    return isinstance(cells, list | tuple) and any(isinstance(cell, str | int | float) for cell in cells)
 
 
 def _check(logs: list[Source], others: list[Source], dates: str | None) -> None:

@@ -21,6 +21,11 @@ class Options:
     sheet: str | None = None
 
 
+def as_header(names: list[str]) -> list[str] | None:
+    """None if the names only count the columns."""
+    return None if names == [str(position) for position in range(len(names))] else names
+
+
 class Sheet(ABC):
     """An opened file. Rows are known by their `line`, which counts from 1."""
 

@@ -36,6 +36,7 @@ _CHUNK_BYTES = 2**22
 def read_bytes(path: str, limits: Limits, wanted: str) -> tuple[str, bytes]:
     """A name for messages, and the content. Of several files in a zip, the one called `wanted` is taken."""
     name, data = ("standard input", sys.stdin.buffer.read()) if path == "-" else (path, _read_file(path))
+    name = name.encode(errors="replace").decode()  # A file's name need not be UTF-8.
     allowed = allowed_bytes(data, limits)
     for _ in range(_LAYERS + 1):
         try:

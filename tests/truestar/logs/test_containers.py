@@ -93,6 +93,8 @@ FORMS = {
     "arrays": {column.name: np.array(column.to_list()) for column in FRAME},
     "lists": {**FRAME.to_dict(as_series=False), "item": ["café", 7, "café"]},
     "records": RECORDS,
+    "tuples": ROWS,
+    "matrix": np.array(ROWS),
 }
 
 
