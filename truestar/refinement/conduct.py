@@ -10,6 +10,8 @@ BENEFIT_OF_DOUBT = 2.0
 """Ordinary ratings imagined for every account, so that one or two cannot condemn it."""
 COMPANY_POWER = 2
 """Company is a mean over many accounts and so moves little: squared, it weighs as much as the account's own habits."""
+SHARE_STEPS = 1024
+"""Steps in which a site's usual share is measured."""
 
 
 def judge_conduct(graph: Opinions, held: np.ndarray, settings: Rings) -> np.ndarray:
@@ -50,6 +52,6 @@ def _mean_by_user(graph: Opinions, values: np.ndarray, imagined: float) -> np.nd
 
 def _beyond_usual(graph: Opinions, shares: np.ndarray) -> np.ndarray:
     """0 up to the share of the account behind the site's median rating, rising to 1 for a share of 1."""
-    order = np.argsort(shares)
-    usual = shares[order[np.cumsum(graph.activity[order]).searchsorted(len(graph.user) / 2)]]
+    ratings_below = np.cumsum(np.bincount(np.ceil(shares * SHARE_STEPS).astype(np.intp), graph.activity))
+    usual = ratings_below.searchsorted(len(graph.user) / 2) / SHARE_STEPS
     return (shares - usual).clip(0) / (1 - usual) if usual < 1 else np.zeros(len(shares))

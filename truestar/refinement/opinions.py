@@ -114,13 +114,12 @@ def _index(
 
 def count_stances(keys: np.ndarray, leans: np.ndarray, size: int) -> np.ndarray:
     """For each key and stance, the rows that take it."""
-    counts = np.zeros((size, len(SIDES)), np.int32)
-    _count_stances(keys.astype(np.int32, copy=False), leans, counts)
-    return counts
+    counts = np.zeros((size, len(LEANS)), np.int32)
+    _count_leans(keys.astype(np.int32, copy=False), leans, counts)
+    return counts @ STANCES
 
 
 @lean
-def _count_stances(keys: np.ndarray, leans: np.ndarray, counts: np.ndarray) -> None:
+def _count_leans(keys: np.ndarray, leans: np.ndarray, counts: np.ndarray) -> None:
     for row, key in enumerate(keys):
-        for stance in range(len(SIDES)):
-            counts[key, stance] += STANCES[leans[row] + 2, stance]
+        counts[key, leans[row] + 2] += 1

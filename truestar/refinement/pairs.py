@@ -13,7 +13,11 @@ import numpy as np
 from truestar.compiled import lean
 from truestar.refinement.grouping import Groups, group, span
 
-WALK_STEPS = 30_000_000
+MOST_MARKS = 1_200_000
+"""Marks to walk. A larger log keeps about this many, those that pull hardest."""
+SAMPLE_ROWS = 100_000
+"""Rows read to find how hard that is."""
+WALK_STEPS = 12_000_000
 """Comparisons to spend on each kind of pair, as far as the bounds on the reach allow."""
 LEAST_REACH, MOST_REACH = 4, 32
 """Neighbours on each side of a mark."""
@@ -22,7 +26,7 @@ LEAD_EVIDENCE = 4.0
 """Nats that make a pair worth a closer look. Chance passes this often; the search decides."""
 PAIR_UNANIMITY = 0.7
 """Share of a pair's meetings at which it must agree. Below a ring's own, since cover meets by chance."""
-CHECK_ROWS = 20_000_000
+CHECK_ROWS = 4_000_000
 """Rows that may be read to check the best pairs in full."""
 
 
@@ -64,7 +68,9 @@ class _Tally(NamedTuple):
 def best_partners(view: View, effort: float) -> tuple[np.ndarray, np.ndarray]:
     """For each node, the one that it meets most surprisingly often (-1 for none), and the evidence in nats."""
     nodes = 2 * (len(view.by_owner.bounds) - 1)
-    rows, bounds = group(np.where(view.mark != 0, view.place, -1), view.places)
+    rows = _strongest_marks(view, effort)
+    order, bounds = group(view.place[rows], view.places)
+    rows = rows[order]
     node = 2 * view.owner[rows] + (view.mark[rows] > 0)
     by_node = group(node, nodes)
     walk = _Walk(node, view.place[rows], bounds, by_node, np.diff(by_node.bounds))
@@ -72,6 +78,13 @@ def best_partners(view: View, effort: float) -> tuple[np.ndarray, np.ndarray]:
     partner, evidence = np.full(nodes, -1, np.int32), np.zeros(nodes, np.float32)
     _walk(walk, reach, _Tally(np.zeros(nodes, np.int32), np.empty(nodes + 1, np.int32)), partner, evidence)
     return partner, evidence
+
+
+def _strongest_marks(view: View, effort: float) -> np.ndarray:
+    stride = len(view.mark) // SAMPLE_ROWS + 1
+    sample = np.sort((view.pull[::stride] * np.abs(view.mark[::stride])))[::-1]
+    wanted = int(effort * MOST_MARKS / stride)
+    return np.flatnonzero((view.mark != 0) & (view.pull >= (sample[wanted] if wanted < len(sample) else 0)))
 
 
 def unanimous_pairs(view: View, effort: float) -> Pairs:

@@ -17,7 +17,9 @@ CORE_SHARE, CORE_ODDS = 0.3, 12.0
 is chance."""
 SMALL_BLOC = 30
 """Accounts from which a bloc shows its targets without guessing."""
-LEAST_BUDGET, BUDGET_PER_ROW = 2_000_000, 0.5
+BUSY_FACTOR = 20
+"""An account this many times busier than a lead's median is in every lead: it is left out at the start."""
+LEAST_BUDGET, BUDGET_PER_ROW = 1_500_000, 0.05
 """Rows that each series of leads may read in vain."""
 ROUND_COST, TARGET_COST = 2_000, 200
 """The fixed work of a round and of a target, in rows."""
@@ -39,7 +41,8 @@ def find_rings(graph: Opinions, settings: Rings) -> list[Ring]:
                 break
             if len(lead) < 2 or caught[lead].mean() > 0.5:
                 continue
-            bloc, cost = follow(graph, lead, settings)
+            activity = graph.activity[lead]
+            bloc, cost = follow(graph, lead[activity <= BUSY_FACTOR * np.median(activity)], settings)
             if bloc and is_ring(signs_of(graph, bloc), settings):
                 rings.append(_with_stragglers(graph, bloc, settings))
                 caught[rings[-1].members] = True
