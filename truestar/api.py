@@ -98,7 +98,7 @@ class Engine:
         record = msgspec.json.encode(
             {name: value for name, value in event.items() if value is not None}, enc_hook=_plain
         )
-        batch, refused = self._decoder.decode(topic, [record], [int(clock.time() * 1000)])  # type: ignore[arg-type]
+        batch, refused = self._decoder.decode(topic, [record], [int(clock.time() * 1000)])
         if refused:
             raise TruestarError(refused[0][1])
         self._pipeline.apply(batch)
@@ -114,7 +114,7 @@ class Engine:
         step = self._pipeline.items
         code = step.item_names.code(str(item))
         score = np.nan if code == NONE else step.tables["items"].rows["reputation"][code]
-        return None if np.isnan(score) else float(score.round(DIGITS))
+        return None if np.isnan(score) else float(np.round(score, DIGITS))
 
     def result(self) -> Result:
         """A copy of the present state."""

@@ -42,7 +42,8 @@ def allocating(function: F) -> F:
 
 def _as_part(function: Any, **options: Any) -> Any:
     # Numba's `register_jitable` does this job too, but compiles a part again for each caller's set of options.
-    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    dispatcher = numba.njit(**options)(function)
     if dispatcher is not function:
         function.dispatcher, function._numba_type_ = dispatcher, dispatcher._numba_type_
     return function

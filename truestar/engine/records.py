@@ -128,7 +128,7 @@ ITEM = np.dtype(
         ("gap", "<f4"),  # usual number of the site's ratings between two of this item's
         ("thin_share", "<f4"),
         ("residual", "<f4"),  # of the last admitted rating
-        ("onset", "<i4"),  # arrivals when the odds last left even
+        ("onset", "<i4"),  # arrivals when either odds last rose past the trigger
         ("reviewed_at", "<i4"),
         # roburec
         ("initial_ratings", "<i4"),

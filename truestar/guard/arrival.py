@@ -31,7 +31,7 @@ _REVIEWS_PER_DOUBLING = 6
 
 
 @inlined
-def _sign_ratio(present: bool, usual: float) -> float:
+def _sign_ratio(present: int, usual: float) -> float:
     return 0.5 + 0.5 * present / usual
 
 
@@ -90,13 +90,15 @@ def admit(book: Book, row: int) -> int:
     crowds = crowds_of(guard, book.raters.at[rating.user], rating)
     gap = row - rating.earlier_of_item
 
-    if item.push == 1 and item.nuke == 1:
-        item.onset = item.arrivals - 1
+    alarm = math.exp(guard.trigger)
+    pushed, nuked = item.push >= alarm, item.nuke >= alarm
     surprise = _context_ratio(site, item, crowds, gap) / _usual_chance(site, item, value_bin)
     most = math.exp(guard.trigger + _HEADROOM)
     item.push = min(most, max(1.0, item.push * (0.5 + 0.5 * surprise * _CAMPAIGN_VALUES[depth_of(value_bin, PUSH)])))
     item.nuke = min(most, max(1.0, item.nuke * (0.5 + 0.5 * surprise * _CAMPAIGN_VALUES[depth_of(value_bin, NUKE)])))
     item.trust = item.push / item.nuke
+    if (item.push >= alarm and not pushed) or (item.nuke >= alarm and not nuked):
+        item.onset = item.arrivals - 1
 
     hold = _hold_for_case(book, item, value_bin, crowds) if item.flag == Flag.OPEN else 0
     if hold == 0:

@@ -1,5 +1,6 @@
 """The evidence against one run of an item's ratings: its values, its rate and its crowd."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,9 @@ ENTRY = np.dtype(
     align=True,
 )
 # What a review knows of the site.
-SETTING = np.dtype([("crowd_shares", "f8", CROWDS), ("dispersion", "f8"), ("resolution", "f8"), ("timed", "?")])
+SETTING = np.dtype(
+    [("crowd_shares", "f8", CROWDS), ("dispersion", "f8"), ("resolution", "f8"), ("chances", "f8"), ("timed", "?")]
+)
 
 _NEIGHBOURS = 8
 """A run among this many equally quick or thin neighbours is only part of a wider rush."""
@@ -63,6 +66,11 @@ class Finding(NamedTuple):
     excess: float
     shift: float
     was_held: int
+
+
+@inlined
+def no_finding() -> Finding:
+    return Finding(Pattern(0, 0, 0), 0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
 
 
 @inlined
@@ -118,6 +126,11 @@ def _baseline(
 
 
 @inlined
+def _tempered(guard: Record, nats: float) -> float:
+    return guard.context_scale * math.log1p(nats / guard.context_scale)
+
+
+@inlined
 def _expected_by(clock: np.ndarray, step: float, first: int, last: int, width: int) -> float:
     """Ratings expected during a run at the faster of the rates before and after it; 0 if neither is known."""
     rate = 0.0
@@ -139,7 +152,7 @@ def _rate(
         return 1.0, 0.0
     by_traffic = _expected_by(entries["tick"], 1.0, first, last, width)
     expected = min(by_calendar * _CLOCK_SLACK, max(by_calendar / _CLOCK_SLACK, by_traffic))
-    evidence = min(guard.context_cap, rate_surprise(float(last - first), expected, guard.rate_shape))
+    evidence = _tempered(guard, rate_surprise(float(last - first), expected, guard.rate_shape))
     return (last - first) / expected, evidence * (_LAUNCH_SHARE if first < _LEAST_NEIGHBOURS else 1.0)
 
 
@@ -165,6 +178,8 @@ def examine(
             depth += depth_of(entries[k].bin, pattern.direction)
             matching += matches(entries[k], pattern)
             was_held += entries[k].was_held
+    if matching == 0:
+        return no_finding()
     share, known, usual_depth = _baseline(guard, site, entries, pattern, first, last)
     values = share_surprise(matching, among, share, 1 / (1 / known + setting.dispersion))
 
@@ -174,7 +189,7 @@ def examine(
     usual_crowd, crowd = 1.0, 0.0
     if pattern.crowd != ANYONE:
         usual_crowd = _usual_crowd(setting, entries, pattern.crowd, first, last, width)
-        crowd = min(guard.context_cap, share_surprise(among, last - first + 1, usual_crowd, _CROWD_STRENGTH))
+        crowd = _tempered(guard, share_surprise(among, last - first + 1, usual_crowd, _CROWD_STRENGTH))
     excess, shift = (matching / among - share) / (1 - share), (usual_depth - depth / among) / (BINS - 1)
     return Finding(
         pattern, first, last, matching, among, share, usual_crowd, pace, values, rate, crowd, excess, shift, was_held
@@ -187,7 +202,7 @@ def total_evidence(finding: Finding) -> float:
 
 
 @inlined
-def convicts(guard: Record, finding: Finding, established: bool) -> bool:
+def convicts(guard: Record, setting: Record, finding: Finding, established: bool) -> bool:
     """Whether a run is a campaign's. Less is asked of one already held, or of more of an established campaign."""
     bar = guard.hysteresis if established or 2 * finding.was_held >= finding.matching else 1.0
     return (
@@ -196,5 +211,11 @@ def convicts(guard: Record, finding: Finding, established: bool) -> bool:
         and finding.shift >= bar * guard.least_shift
         and finding.values >= bar * guard.value_evidence
         and finding.rate + finding.crowd >= bar * guard.context_evidence
-        and total_evidence(finding) >= bar * guard.evidence
+        and total_evidence(finding) >= bar * (guard.evidence + setting.chances)
     )
+
+
+@inlined
+def is_remainder(guard: Record, finding: Finding) -> bool:
+    """Whether what is left in a campaign's own period still leans its way. The campaign itself is the context."""
+    return finding.values >= guard.hysteresis * guard.value_evidence and finding.excess >= guard.least_excess / 3

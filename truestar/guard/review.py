@@ -16,14 +16,14 @@ from truestar.engine.rules import Rules, bin_of
 from truestar.engine.shard import Book
 from truestar.engine.table import Record, edit
 from truestar.guard.crowds import THIN, crowd_share, crowds_of, dispersion
-from truestar.guard.evidence import ENTRY, SETTING, Finding, in_crowd, matches
-from truestar.guard.scan import no_finding, strongest_campaign
+from truestar.guard.evidence import ENTRY, SETTING, Finding, in_crowd
+from truestar.guard.holding import hold_campaigns
 from truestar.guard.sorting import sort_positions
 from truestar.guard.standing import DAY
 from truestar.guard.weights import risk_of, weight_of
 
-_MOST_RUNS = 12
-"""Runs that one review can hold: a campaign may pause, change accounts or come from both sides."""
+_TYPICAL_RATINGS = 100
+"""An item with more ratings than this has more chances of a freak run, and needs that much more evidence."""
 
 
 @inlined
@@ -42,27 +42,17 @@ def review(book: Book, code: int, depth: int, time: float) -> None:
     item.reviewed_at, whole = item.arrivals, depth >= item.arrivals
     gathered = np.empty(min(depth, item.arrivals), ENTRY)
     size = _gather(book, item, gathered)
-    entries, open_entries = np.empty(size, ENTRY), np.empty(size, ENTRY)
-    order, spare, clocks = np.empty(size, np.int64), np.empty(size, np.int64), np.empty((3, size + 1))
+    entries, order, spare = np.empty(size, ENTRY), np.empty(size, np.int64), np.empty(size, np.int64)
     sort_positions(gathered[:size]["time"], order, spare)
     for k in range(size):
         entries[k] = gathered[order[k]]
         # Late arrivals scramble the ticks; the k-th rating by time takes the k-th tick.
         entries[k].tick = gathered[k].row
     setting = np.empty(1, SETTING)
-    _describe(book, entries, setting[0])
+    _describe(book, item, entries, setting[0])
     _keep_standing_holds(book, item, entries, whole)
 
-    strongest = no_finding()
-    for _ in range(_MOST_RUNS):
-        count = _without_held(entries, open_entries, order)
-        found = strongest_campaign(
-            book.rules.guard[0], book.site.at[0], setting[0], open_entries[:count], clocks, strongest.pattern.direction
-        )
-        if found.matching == 0:
-            break
-        _hold_surplus(entries, order[found.first : found.last + 1], found, clocks[0], spare)
-        strongest = found if strongest.matching == 0 else strongest
+    strongest = hold_campaigns(book.rules.guard[0], book.site.at[0], setting[0], entries)
     _enforce(book, item, entries, time)
     _update_case(book, code, entries, strongest, time)
 
@@ -91,7 +81,7 @@ def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
 
 
 @part
-def _describe(book: Book, entries: np.ndarray, setting: Record) -> None:
+def _describe(book: Book, item: Record, entries: np.ndarray, setting: Record) -> None:
     thin = whole_days = timed = 0
     for entry in entries:
         thin += in_crowd(entry, THIN)
@@ -100,6 +90,7 @@ def _describe(book: Book, entries: np.ndarray, setting: Record) -> None:
     for crowd in range(CROWDS):
         setting.crowd_shares[crowd] = crowd_share(book.site.at[0], crowd, thin, len(entries))
     setting.dispersion = dispersion(book.rules.guard[0], book.site.at[0])
+    setting.chances = math.log(max(1.0, item.ratings / _TYPICAL_RATINGS))
     # A date with no time of day falls on a whole hour in nearly every zone.
     setting.timed, setting.resolution = 2 * timed > len(entries), DAY if 2 * whole_days > len(entries) else 1.0
 
@@ -115,31 +106,6 @@ def _keep_standing_holds(book: Book, item: Record, entries: np.ndarray, whole: b
             )
         elif not whole and entry.row <= item.closed_through and not entry.pardoned:
             entry.hold = rating.hold
-
-
-@part
-def _without_held(entries: np.ndarray, remaining: np.ndarray, positions: np.ndarray) -> int:
-    count = 0
-    for k in range(len(entries)):
-        if entries[k].hold == 0:
-            remaining[count], positions[count] = entries[k], k
-            count += 1
-    return count
-
-
-@allocating
-def _hold_surplus(entries: np.ndarray, run: np.ndarray, found: Finding, ranks: np.ndarray, spare: np.ndarray) -> None:
-    """Hold the run's matching ratings, except as many of the most trusted as honest raters would have given."""
-    suspects, order, count = np.empty(found.matching, np.int64), np.empty(found.matching, np.int64), 0
-    for position in run:
-        if matches(entries[position], found.pattern):
-            # Those held before go first, so that the choice does not change from review to review.
-            suspects[count], ranks[count] = position, entries[position].trust - entries[position].was_held
-            count += 1
-    sort_positions(ranks[:count], order, spare)
-    honest = int((found.among - found.matching) * found.usual_share / (1 - found.usual_share) + 0.5)
-    for k in range(max(1, count - honest)):
-        entries[suspects[order[k]]].hold = found.pattern.direction * (found.pattern.crowd + 1)
 
 
 @part

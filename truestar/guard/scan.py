@@ -2,11 +2,21 @@
 
 import numpy as np
 
-from truestar.compiled import inlined, part
+from truestar.compiled import part
 from truestar.engine.records import CROWDS, NUKE, PUSH
 from truestar.engine.table import Record
 from truestar.guard.crowds import REACHES
-from truestar.guard.evidence import Finding, Pattern, convicts, examine, has_value, matches, total_evidence
+from truestar.guard.evidence import (
+    Finding,
+    Pattern,
+    convicts,
+    examine,
+    has_value,
+    is_remainder,
+    matches,
+    no_finding,
+    total_evidence,
+)
 
 # Runs are sought where matching ratings come this many times denser than on average: by the item's own ratings,
 # by the site's traffic, and by the calendar. The three differ so as to find slow, brisk and sudden campaigns.
@@ -28,11 +38,6 @@ def densest_run(clock: np.ndarray, density: float) -> tuple[int, int, float]:
         if surplus > best:
             first, last, best = start, k, surplus
     return first, last, best
-
-
-@inlined
-def no_finding() -> Finding:
-    return Finding(Pattern(0, 0, 0), 0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
 
 
 @part
@@ -77,7 +82,23 @@ def strongest_campaign(
                             guard, site, setting, entries, pattern, int(clocks[0, first]), int(clocks[0, last])
                         )
                         if total_evidence(found) > total_evidence(best) and convicts(
-                            guard, found, direction == established
+                            guard, setting, found, direction == established
                         ):
                             best = found
+    return best
+
+
+@part
+def remainder_of(
+    guard: Record, site: Record, setting: Record, entries: np.ndarray, campaign: Finding, first: int, last: int
+) -> Finding:
+    """The rest of a campaign, among the entries left from `first` to `last`: other accounts, or milder values."""
+    best = no_finding()
+    for crowd in range(CROWDS):
+        for reach in range(1, REACHES):
+            found = examine(
+                guard, site, setting, entries, Pattern(crowd, campaign.pattern.direction, reach), first, last
+            )
+            if found.values > best.values and is_remainder(guard, found):
+                best = found
     return best

@@ -30,7 +30,7 @@ def flag_event(case: np.void, item: str, scale: Scale) -> FlagEvent:
     evidence = Evidence(
         cause=Cause(case["cause"]).name.lower(),
         **{name: case[name].item() for name in ("held", "until", "matching", "among", "ratings", "both_sides")},
-        **{name: round(case[name].item(), 3) for name in measures},  # type: ignore[arg-type]
+        **{name: round(case[name].item(), 3) for name in measures},
     )
     return FlagEvent(
         item=item,

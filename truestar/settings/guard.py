@@ -23,7 +23,9 @@ class Guard(Section):
         2.0, "Nats that must come from rate or crowd: a change of opinion is none.", low=0
     )
     strong_values: float = setting(9.0, "Nats from values that cannot be a chance streak within an honest rush.", low=0)
-    context_cap: float = setting(7.0, "Most nats that rate, or crowd, may give: honest rushes get very dense.", low=0)
+    context_scale: float = setting(
+        5.0, "Nats beyond which rate or crowd adds ever less: honest rushes get dense.", low=0.1
+    )
     hysteresis: float = setting(
         0.7, "Share of those thresholds that keeps a case open, so flags don't flap.", low=0, high=1
     )

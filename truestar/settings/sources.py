@@ -49,7 +49,7 @@ def with_overrides(settings: Settings, values: Mapping[str, object]) -> Settings
 
 def declared(section: Any = Settings, prefix: str = "") -> dict[str, dataclasses.Field[Any]]:
     """Every setting's declaration, by dotted name."""
-    found = {}
+    found: dict[str, dataclasses.Field[Any]] = {}
     for field in dataclasses.fields(section):
         found |= {prefix + field.name: field} if field.metadata else declared(field.type, f"{field.name}.")
     return found
