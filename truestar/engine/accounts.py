@@ -71,9 +71,10 @@ def apply_to_accounts(accounts: Accounts, coded: np.ndarray, outgoing: np.ndarra
             continue
         user = accounts.users.at[event.user]
         if event.kind == Kind.RATING or event.kind == Kind.VOTE or event.kind == Kind.USER_REGISTERED:
+            stamped = outgoing[k]
+            stamped.until = user.last_rated if user.activity else event.time
             if event.user != event.author and not math.isnan(event.value):
                 _note(accounts, event)
-            stamped = outgoing[k]
             stamped.activity, stamped.since, stamped.trust = user.activity, user.since, user.trust
             stamped.banned, stamped.extra = user.banned, user.ring
         elif event.kind == Kind.BAN or event.kind == Kind.UNBAN:

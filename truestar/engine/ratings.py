@@ -7,12 +7,13 @@ from truestar.engine.cases import close_case, open_case, report
 from truestar.engine.index import find, point_to
 from truestar.engine.ledger import announce, hear_of, is_held, quality_of, rescore, site_mean, tally
 from truestar.engine.moderation import ruling_for
-from truestar.engine.records import BANNED_MARK, Cause, Ending, Flag, Life, Ruling
+from truestar.engine.records import BANNED_MARK, RETURNING_MARK, Cause, Ending, Flag, Life, Ruling
 from truestar.engine.rules import Mode, bin_of
 from truestar.engine.shard import Book, Shard
 from truestar.engine.table import Record, append, edit
 from truestar.events.batch import NONE
 from truestar.guard.arrival import admit, follow_up
+from truestar.guard.standing import DAY
 from truestar.guard.weights import risk_of, weight_of
 from truestar.methods.roburec import control_admission, has_calmed
 
@@ -56,7 +57,8 @@ def _enter(shard: Shard, event: Record) -> int:
     rating = book.ledger.at[row]
     rating.user, rating.item, rating.value, rating.time = event.user, event.item, event.value, event.time
     rating.life = Life.RETRACTION if math.isnan(event.value) else Life.STANDING
-    rating.marks = BANNED_MARK if rater.banned else 0
+    returning = event.time - event.until > book.rules.guard[0].idle_days * DAY
+    rating.marks = BANNED_MARK * rater.banned | RETURNING_MARK * returning
     rating.earlier_of_item, item.latest_rating = item.latest_rating, row
     rating.earlier_of_user, rater.latest_rating = rater.latest_rating, row
     item.arrivals += 1

@@ -28,15 +28,17 @@ class Cause(IntEnum):
     RUSH = 1  # from any accounts, far faster than usual
     THIN = 2  # from accounts with hardly any other rating
     YOUNG = 3  # from new accounts
-    SUSPECT = 4  # from accounts in a ring, or held on other items
-    LOCKSTEP = 5  # a ring's coordinated work
-    OVERWHELMED = 6  # RobuRec: Trust is at its bound
-    SURPLUS = 7  # RobuRec: enough ratings equal to the Agreement
-    BETA = 8
-    SPC = 9
+    UNPROVEN = 4  # from accounts of low trust
+    RETURNING = 5  # from accounts that had been idle
+    SUSPECT = 6  # from accounts in a ring, or held on other items
+    LOCKSTEP = 10  # a ring's coordinated work
+    OVERWHELMED = 20  # RobuRec: Trust is at its bound
+    SURPLUS = 21  # RobuRec: enough ratings equal to the Agreement
+    BETA = 30
+    SPC = 31
 
 
-CROWDS = 4
+CROWDS = 6
 """The causes from RUSH to SUSPECT each name a crowd of accounts; crowd `k` is cause `k + 1`."""
 
 
@@ -173,7 +175,7 @@ RATING = np.dtype(
         ("marks", "u1"),
     ]
 )
-BANNED_MARK, LOCKSTEP_MARK = 1, 2
+BANNED_MARK, LOCKSTEP_MARK, RETURNING_MARK = 1, 2, 4
 # Votes summed by review. One can exist before its rating.
 REVIEW = np.dtype([("weight", "<f8"), ("total", "<f8"), ("user", "<i4"), ("item", "<i4")])
 VOTE = np.dtype(

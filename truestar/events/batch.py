@@ -43,7 +43,7 @@ EVENT = np.dtype(
         ("value", "<f8"),
         ("time", "<f8"),
         ("since", "<f8"),  # on ratings and votes the user step sets it to the account's start
-        ("until", "<f8"),
+        ("until", "<f8"),  # and this to when the account last rated before
         ("user", "<i4"),
         ("item", "<i4"),
         ("author", "<i4"),

@@ -63,7 +63,7 @@ def _learn(rules: Rules, site: Record, item: Record, rating: Record, crowds: int
     item.agreement = agreement_of(rules, item)
     for crowd in range(CROWDS):
         site.values[crowd, value_bin] += crowds >> crowd & 1
-    if item.ratings - item.held >= guard.memory / 2:
+    if item.ratings - item.held >= guard.memory / 2 and max(item.push, item.nuke) < math.exp(guard.trigger):
         residual = (
             (rating.value - item.admitted_total / (item.ratings - item.held)) / (rules.high - rules.low) * (BINS - 1)
         )

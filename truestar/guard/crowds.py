@@ -1,11 +1,12 @@
 """The crowds that a campaign can come from, and what the site says is usual for each."""
 
 from truestar.compiled import inlined
-from truestar.engine.records import BINS, Cause
+from truestar.engine.records import BINS, CROWDS, RETURNING_MARK
 from truestar.engine.table import Record
 from truestar.guard.standing import DAY
 
-ANYONE, THIN, YOUNG, SUSPECT = (int(cause) - 1 for cause in (Cause.RUSH, Cause.THIN, Cause.YOUNG, Cause.SUSPECT))
+ANYONE, THIN, YOUNG, UNPROVEN, RETURNING, SUSPECT = range(CROWDS)
+"""In the order of their causes."""
 
 REACHES = 3
 """A campaign may use the end of the scale, the two bins at that end, or all from the middle on."""
@@ -15,6 +16,10 @@ SITE_STRENGTH = 3.0
 
 _HOLDS_TO_SUSPECT = 2
 _LEAST_CROWD_SHARE = 0.01
+_EARLY_VARIANCE = 100.0
+"""Keeps the dispersion near zero until some hundred ratings stand behind it."""
+_MOST_DISPERSION = 0.12
+"""Without a bound, noise could be used to blind the test."""
 
 
 @inlined
@@ -23,7 +28,9 @@ def crowds_of(guard: Record, rater: Record, rating: Record) -> int:
     thin = rater.activity <= guard.thin_ratings
     young = rating.time - rater.since <= guard.young_days * DAY
     suspect = rater.ring != 0 or rater.holds - (rating.hold != 0) >= _HOLDS_TO_SUSPECT
-    return 1 << ANYONE | int(thin) << THIN | int(young) << YOUNG | int(suspect) << SUSPECT
+    unproven, returning = rater.trust < guard.low_trust, rating.marks & RETURNING_MARK != 0
+    crowds = 1 << ANYONE | thin << THIN | young << YOUNG
+    return crowds | unproven << UNPROVEN | returning << RETURNING | suspect << SUSPECT
 
 
 @inlined
@@ -60,4 +67,4 @@ def crowd_share(site: Record, crowd: int, thin_here: int, ratings_here: int) -> 
 @inlined
 def dispersion(guard: Record, site: Record) -> float:
     """How much nearby ratings of one item agree beyond chance, on this site."""
-    return guard.least_dispersion + max(0.0, site.covariance / (site.variance + 100))
+    return guard.least_dispersion + min(_MOST_DISPERSION, max(0.0, site.covariance / (site.variance + _EARLY_VARIANCE)))

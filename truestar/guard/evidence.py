@@ -43,6 +43,9 @@ _MOST_CROWD_ODDS = 2.5
 """A crowd may be this much more given to some values. More would let attackers teach the site their habits."""
 _LAUNCH_SHARE = 0.3
 """Share of the rate evidence that counts at an item's launch, when a rush is to be expected."""
+_REMAINDER_MARGIN = 1.0
+_UNANIMOUS_BAR = 0.55
+"""Share of the evidence from values asked of a long run without one dissenter. Honest crowds are seldom so tidy."""
 
 
 class Pattern(NamedTuple):
@@ -95,7 +98,7 @@ def _odds(share: float) -> float:
 
 @part
 def _baseline(
-    guard: Record, site: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int
+    guard: Record, site: Record, setting: Record, entries: np.ndarray, pattern: Pattern, first: int, last: int
 ) -> tuple[float, float, float]:
     """The usual share of the pattern's values, the ratings' worth behind it, and the usual depth.
 
@@ -111,13 +114,15 @@ def _baseline(
         entry = entries[k]
         if entry.was_held or (first <= k <= last and in_crowd(entry, crowd)):
             continue
-        known += entry.weight
-        hits += entry.weight * has_value(entry, pattern)
-        from_crowd += entry.weight * in_crowd(entry, crowd)
-        depth += entry.weight * depth_of(entry.bin, direction)
+        # A crowd has no more say in its own baseline than it has on the site.
+        weight = entry.weight * (setting.crowd_shares[crowd] if in_crowd(entry, crowd) else 1.0)
+        known += weight
+        hits += weight * has_value(entry, pattern)
+        from_crowd += weight * in_crowd(entry, crowd)
+        depth += weight * depth_of(entry.bin, direction)
         if k > last:
-            later += entry.weight
-            later_hits += entry.weight * has_value(entry, pattern)
+            later += weight
+            later_hits += weight * has_value(entry, pattern)
     # If later raters go on saying the same, the run was the start of a real change.
     share = max(hits / known, (later_hits + _CROWD_STRENGTH * hits / known) / (later + _CROWD_STRENGTH))
     leaning = min(_MOST_CROWD_ODDS, max(1.0, _odds(site_share(site, crowd, direction, reach)) / _odds(on_site)))
@@ -163,7 +168,9 @@ def _usual_crowd(setting: Record, entries: np.ndarray, crowd: int, first: int, l
         for k in range(start, end):
             known += not entries[k].was_held
             members += in_crowd(entries[k], crowd) and not entries[k].was_held
-    return max(setting.crowd_shares[crowd], members / known)
+    on_site, nearby = setting.crowd_shares[crowd], max(setting.crowd_shares[crowd], members / known)
+    # Over a whole history, a slow campaign would set the item's share itself.
+    return nearby if width == _NEIGHBOURS else math.sqrt(on_site * nearby)
 
 
 @part
@@ -180,7 +187,7 @@ def examine(
             was_held += entries[k].was_held
     if matching == 0:
         return no_finding()
-    share, known, usual_depth = _baseline(guard, site, entries, pattern, first, last)
+    share, known, usual_depth = _baseline(guard, site, setting, entries, pattern, first, last)
     values = share_surprise(matching, among, share, 1 / (1 / known + setting.dispersion))
 
     # Any rush has streaks, so weak values must stand out from their own neighbours.
@@ -205,11 +212,13 @@ def total_evidence(finding: Finding) -> float:
 def convicts(guard: Record, setting: Record, finding: Finding, established: bool) -> bool:
     """Whether a run is a campaign's. Less is asked of one already held, or of more of an established campaign."""
     bar = guard.hysteresis if established or 2 * finding.was_held >= finding.matching else 1.0
+    unanimous = finding.matching == finding.among and finding.matching >= 2 * guard.least_ratings
     return (
         finding.matching >= bar * guard.least_ratings
         and finding.excess >= bar * guard.least_excess
         and finding.shift >= bar * guard.least_shift
-        and finding.values >= bar * guard.value_evidence
+        and finding.values >= bar * guard.value_evidence * (_UNANIMOUS_BAR if unanimous else 1.0)
+        and finding.values + finding.crowd >= bar * (guard.evidence_besides_rate + setting.chances)
         and finding.rate + finding.crowd >= bar * guard.context_evidence
         and total_evidence(finding) >= bar * (guard.evidence + setting.chances)
     )
@@ -218,4 +227,4 @@ def convicts(guard: Record, setting: Record, finding: Finding, established: bool
 @inlined
 def is_remainder(guard: Record, finding: Finding) -> bool:
     """Whether what is left in a campaign's own period still leans its way. The campaign itself is the context."""
-    return finding.values >= guard.hysteresis * guard.value_evidence and finding.excess >= guard.least_excess / 3
+    return finding.values >= guard.value_evidence + _REMAINDER_MARGIN and finding.excess >= guard.least_excess / 3

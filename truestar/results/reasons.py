@@ -13,6 +13,8 @@ _CROWDS = {
     Cause.RUSH: "",
     Cause.THIN: " from accounts with hardly any other rating",
     Cause.YOUNG: " from new accounts",
+    Cause.UNPROVEN: " from accounts with little history",
+    Cause.RETURNING: " from accounts that had been idle",
     Cause.SUSPECT: " from accounts already under suspicion",
 }
 _RULINGS = {
@@ -57,9 +59,16 @@ def rating_reason(hold: int, ruling: int, banned: bool) -> str:
 
 
 def case_reason(case: np.void, scale: Scale) -> str:
-    """Why a flag was raised or cleared."""
-    if case["ending"] != Ending.NOT_YET:
-        return _ENDINGS[Ending(case["ending"])]
+    """Why a flag was raised, after why it was cleared if it was."""
+    grounds = _grounds(case, scale)
+    return (
+        grounds
+        if case["ending"] == Ending.NOT_YET
+        else f"{_ENDINGS[Ending(case['ending'])]} The flag's grounds: {grounds}"
+    )
+
+
+def _grounds(case: np.void, scale: Scale) -> str:
     cause, push = Cause(case["cause"]), case["direction"] > 0
     side = "high" if push else "low"
     if cause == Cause.OVERWHELMED:

@@ -11,6 +11,8 @@ class Guard(Section):
 
     thin_ratings: int = setting(2, "An account with at most this many ratings is thin.", low=1)
     young_days: float = setting(30.0, "An account is young for this many days.", low=0)
+    idle_days: float = setting(7.0, "An account that rates after this many days without is returning.", low=0)
+    low_trust: float = setting(0.3, "An account with less trust than this is unproven.", low=0, high=1)
     memory: int = setting(60, "Ratings on each side of a run that form its baseline, so it follows change.", low=5)
     trigger: float = setting(
         6.0, "Nats of running evidence at which an item's recent ratings are reviewed.", low=1, high=40
@@ -22,6 +24,7 @@ class Guard(Section):
     context_evidence: float = setting(
         2.0, "Nats that must come from rate or crowd: a change of opinion is none.", low=0
     )
+    evidence_besides_rate: float = setting(6.5, "Nats that values and crowd must give: news also brings rushes.", low=0)
     strong_values: float = setting(9.0, "Nats from values that cannot be a chance streak within an honest rush.", low=0)
     context_scale: float = setting(
         5.0, "Nats beyond which rate or crowd adds ever less: honest rushes get dense.", low=0.1
