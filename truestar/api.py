@@ -2,7 +2,7 @@
 
 import os
 import time as clock
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +15,7 @@ from truestar.engine.snapshot import Snapshot
 from truestar.errors import TruestarError
 from truestar.events.batch import NONE
 from truestar.events.decode import Decoder
+from truestar.events.history import last_time
 from truestar.events.outputs import Outputs
 from truestar.log import Log
 from truestar.results.outputs import DIGITS, take_outputs
@@ -39,22 +40,17 @@ def replay(
     """Run a log through the engine.
 
     `source` is a path or several, a data frame, or a dict of columns; `votes` is of the same kind. `method`, `scale`
-    and `refine` override `settings`. For files, other keywords are the command's flags, such as `columns` or `items`.
+    and `refine` override `settings`. Other keywords are the command's flags, such as `columns` or `items`.
 
     >>> log = {"user": ["a", "b", "a"], "item": ["x", "x", "x"], "rating": [1, 4, 5], "time": [1, 2, 3]}
     >>> replay(log, method="mean", scale=(1, 5)).items.select("item", "reputation", "ratings").rows()
     [('x', 4.5, 2)]
     """
     settings = _settle(settings, method=method, scale=scale, refine=refine)
-    moderation = None if commands is None else logs.read_commands(os.fspath(commands), settings)
-    if isinstance(source, Log):
-        return Result(run_log(source, settings, moderation))
-    paths = [source] if isinstance(source, str | os.PathLike) else source
-    if isinstance(paths, Sequence) and paths and all(isinstance(path, str | os.PathLike) for path in paths):
-        read = logs.read_log(paths, settings, votes=votes, **reading)
-    else:
-        read = logs.log_from(source, settings, votes=votes, **reading)
-    return Result(run_log(read.log, settings, moderation), read.rejected)
+    read = None if isinstance(source, Log) else logs.read_log(source, settings, votes=votes, **reading)
+    log = read.log if read else source
+    moderation = None if commands is None else logs.read_commands(os.fspath(commands), settings, last_time(log))
+    return Result(run_log(log, settings, moderation), read.rejected if read else None)
 
 
 class Engine:

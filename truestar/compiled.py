@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import types
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,16 +44,20 @@ def allocating(function: F) -> F:
 def _as_part(function: Any, **options: Any) -> Any:
     # Numba's `register_jitable` does this job too, but compiles a part again for each caller's set of options.
     options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    dispatcher = numba.njit(**options)(function)
+    dispatcher: Any = numba.njit(**options)(function)
     if dispatcher is not function:
+        # Numba would also compile it again for each constant, and each width of integer, that it is called with.
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, keywords: template(tuple(map(_plain_type, args)), keywords)
         function.dispatcher, function._numba_type_ = dispatcher, dispatcher._numba_type_
     return function
 
 
-@inlined
-def wide(number: int) -> int:
-    """Any integer as 64 bits. A `part` is compiled once for each mix of integer widths that it is called with."""
-    return number + 0
+def _plain_type(given: Any) -> Any:
+    """Constants, enumerations and narrow integers all pass as 64-bit integers."""
+    given = types.unliteral(given)
+    narrow = isinstance(given, types.Integer) and given.bitwidth < 64
+    return types.int64 if narrow or isinstance(given, types.IntEnumMember) else given
 
 
 def _compile(function: F, allocates: bool) -> F:

@@ -12,6 +12,7 @@ from truestar import logs
 from truestar.commands.log_options import with_log
 from truestar.commands.options import with_settings
 from truestar.engine.local import run_log
+from truestar.events.history import last_time
 from truestar.results.result import Result
 from truestar.results.summary import print_summary, printable
 from truestar.settings import Settings
@@ -37,7 +38,7 @@ def replay(settings: Settings, reading: logs.Reading, commands: str | None, repo
     console, errors = Console(markup=False, highlight=False), Console(stderr=True)
     for note in reading.notes:
         console.print(printable(note), soft_wrap=True)
-    moderation = logs.read_commands(commands, settings) if commands else None
+    moderation = logs.read_commands(commands, settings, last_time(log)) if commands else None
     events = len(log.ratings.time) + len(log.votes.time)
     with (
         Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from truestar.compiled import inlined, lean, part, wide
+from truestar.compiled import inlined, lean, part
 from truestar.engine.cases import apply_detection
 from truestar.engine.index import find
 from truestar.engine.ledger import hear_of, rescore, reweigh
@@ -68,7 +68,7 @@ def _apply_to_item(shard: Shard, event: Record) -> None:
         hold_or_release(shard, event)
     elif event.kind == Kind.REVIEW:
         item.refined_at = item.arrivals
-        review(book, wide(event.item), wide(item.arrivals), item.time)
+        review(book, event.item, item.arrivals, True, item.time)
     elif event.kind == Kind.DETECTED:
         apply_detection(book, event)
     elif event.user != NONE and event.kind == Kind.VOTE_WEIGHT:

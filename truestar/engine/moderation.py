@@ -2,7 +2,7 @@
 
 import math
 
-from truestar.compiled import inlined, part, wide
+from truestar.compiled import inlined, part
 from truestar.engine.cases import close_case
 from truestar.engine.index import find
 from truestar.engine.ledger import quality_of, rescore, restate, tally
@@ -16,7 +16,7 @@ from truestar.events.batch import NONE, Kind
 @inlined
 def _rule_on(shard: Shard, row: int, ruling: int, time: float) -> None:
     rating = shard.book.ledger.at[row]
-    restate(shard.book, row, wide(rating.hold), wide(ruling), wide(rating.marks), time)
+    restate(shard.book, row, rating.hold, ruling, rating.marks, time)
 
 
 @part
@@ -84,7 +84,7 @@ def ban_or_unban(shard: Shard, event: Record) -> None:
     while row != NONE:
         rating = book.ledger.at[row]
         marks = rating.marks | BANNED_MARK if ban else rating.marks & ~BANNED_MARK
-        restate(book, row, wide(rating.hold), wide(rating.ruling), wide(marks), event.time)
+        restate(book, row, rating.hold, rating.ruling, marks, event.time)
         row = rating.earlier_of_user
     # Votes are tallied only while their voter is not banned.
     rater.banned, row = False, rater.latest_vote

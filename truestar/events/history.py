@@ -6,7 +6,7 @@ import numpy as np
 
 from truestar.events.batch import Batch, Kind, blank_events
 from truestar.events.ids import Ids
-from truestar.log import Log
+from truestar.log import NO_TIME, Log
 
 BATCH_SIZE = 32_768
 """Small enough for a batch's columns to stay in the processor's cache."""
@@ -56,3 +56,8 @@ def _merged(log: Log, vote_at: np.ndarray, start: int, end: int) -> np.ndarray:
     for name, column in log.ratings._asdict().items():
         events[name][rating_at] = column[start - votes.start : end - votes.stop]
     return events
+
+
+def last_time(log: Log) -> float:
+    """When the log ends, which is when a command with no time is applied."""
+    return float(max((times[-1] for times in (log.ratings.time, log.votes.time) if len(times)), default=NO_TIME))

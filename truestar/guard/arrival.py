@@ -7,7 +7,7 @@ rating's value, account and timing than the baseline does. The running products 
 
 import math
 
-from truestar.compiled import inlined, wide
+from truestar.compiled import inlined
 from truestar.engine.cases import close_case
 from truestar.engine.records import BINS, CROWDS, NUKE, PUSH, Cause, Ending, Flag
 from truestar.engine.rules import Rules, bin_of
@@ -122,11 +122,11 @@ def follow_up(book: Book, row: int) -> None:
         elif rating.time - case.until > guard.quiet_days * DAY:
             case.calm += 1
             if case.calm >= guard.quiet_ratings and not alarmed:
-                close_case(book, wide(rating.item), Ending.OVER.value, rating.time)
+                close_case(book, rating.item, Ending.OVER.value, rating.time)
                 return
         start = min(start, case.first_arrival)
     elif not alarmed:
         return
     span = item.arrivals - start
     if (item.arrivals - item.reviewed_at) * _REVIEWS_PER_DOUBLING >= span:
-        review(book, wide(rating.item), int(max(guard.review_depth, span + 2 * guard.memory)), rating.time)
+        review(book, rating.item, int(max(guard.review_depth, span + 2 * guard.memory)), False, rating.time)

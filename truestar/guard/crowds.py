@@ -28,7 +28,7 @@ def crowds_of(guard: Record, rater: Record, rating: Record) -> int:
     thin = rater.activity <= guard.thin_ratings
     young = rating.time - rater.since <= guard.young_days * DAY
     suspect = rater.ring != 0 or rater.holds - (rating.hold != 0) >= _HOLDS_TO_SUSPECT
-    unproven, returning = rater.trust < guard.low_trust, rating.marks & RETURNING_MARK != 0
+    unproven, returning = rater.trust < guard.full_trust, rating.marks & RETURNING_MARK != 0
     crowds = 1 << ANYONE | thin << THIN | young << YOUNG
     return crowds | unproven << UNPROVEN | returning << RETURNING | suspect << SUSPECT
 

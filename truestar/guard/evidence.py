@@ -30,7 +30,14 @@ ENTRY = np.dtype(
 )
 # What a review knows of the site.
 SETTING = np.dtype(
-    [("crowd_shares", "f8", CROWDS), ("dispersion", "f8"), ("resolution", "f8"), ("chances", "f8"), ("timed", "?")]
+    [
+        ("crowd_shares", "f8", CROWDS),
+        ("dispersion", "f8"),
+        ("resolution", "f8"),
+        ("chances", "f8"),
+        ("timed", "?"),
+        ("hindsight", "?"),
+    ]
 )
 
 _NEIGHBOURS = 8
@@ -43,8 +50,7 @@ _MOST_CROWD_ODDS = 2.5
 """A crowd may be this much more given to some values. More would let attackers teach the site their habits."""
 _LAUNCH_SHARE = 0.3
 """Share of the rate evidence that counts at an item's launch, when a rush is to be expected."""
-_REMAINDER_MARGIN = 1.0
-_UNANIMOUS_BAR = 0.55
+_UNANIMOUS_BAR = 0.4
 """Share of the evidence from values asked of a long run without one dissenter. Honest crowds are seldom so tidy."""
 
 
@@ -212,7 +218,8 @@ def total_evidence(finding: Finding) -> float:
 def convicts(guard: Record, setting: Record, finding: Finding, established: bool) -> bool:
     """Whether a run is a campaign's. Less is asked of one already held, or of more of an established campaign."""
     bar = guard.hysteresis if established or 2 * finding.was_held >= finding.matching else 1.0
-    unanimous = finding.matching == finding.among and finding.matching >= 2 * guard.least_ratings
+    # Arrival looks again after every rating, and would find such a streak at the start of many honest rushes.
+    unanimous = finding.matching == finding.among >= 2 * guard.least_ratings and (setting.hindsight or bar < 1)
     return (
         finding.matching >= bar * guard.least_ratings
         and finding.excess >= bar * guard.least_excess
@@ -227,4 +234,4 @@ def convicts(guard: Record, setting: Record, finding: Finding, established: bool
 @inlined
 def is_remainder(guard: Record, finding: Finding) -> bool:
     """Whether what is left in a campaign's own period still leans its way. The campaign itself is the context."""
-    return finding.values >= guard.value_evidence + _REMAINDER_MARGIN and finding.excess >= guard.least_excess / 3
+    return finding.values >= guard.value_evidence and finding.excess >= guard.least_excess / 3

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from truestar.compiled import allocating, inlined, part, wide
+from truestar.compiled import allocating, inlined, part
 from truestar.engine.cases import close_case, open_case, report
 from truestar.engine.ledger import PRIOR_QUALITY, quality_of, rescore, restate, reweigh, site_mean
 from truestar.engine.records import BANNED_MARK, BINS, CROWDS, LOCKSTEP_MARK, Cause, Ending, Flag, Life, Ruling
@@ -36,8 +36,8 @@ def agreement_of(rules: Rules, item: Record) -> float:
 
 
 @allocating
-def review(book: Book, code: int, depth: int, time: float) -> None:
-    """Judge the item's latest `depth` arrivals afresh."""
+def review(book: Book, code: int, depth: int, hindsight: bool, time: float) -> None:
+    """Judge the item's latest `depth` arrivals afresh. `hindsight` says that refinement asks."""
     item = edit(book.items, code)
     item.reviewed_at, whole = item.arrivals, depth >= item.arrivals
     gathered = np.empty(min(depth, item.arrivals), ENTRY)
@@ -50,6 +50,7 @@ def review(book: Book, code: int, depth: int, time: float) -> None:
         entries[k].tick = gathered[k].row
     setting = np.empty(1, SETTING)
     _describe(book, item, entries, setting[0])
+    setting[0].hindsight = hindsight
     _keep_standing_holds(book, item, entries, whole)
 
     strongest = hold_campaigns(book.rules.guard[0], book.site.at[0], setting[0], entries)
@@ -119,7 +120,7 @@ def _enforce(book: Book, item: Record, entries: np.ndarray, time: float) -> None
     for entry in entries:
         rating = book.ledger.at[entry.row]
         if rating.hold != entry.hold:
-            restate(book, wide(entry.row), wide(entry.hold), wide(rating.ruling), wide(rating.marks), time)
+            restate(book, entry.row, entry.hold, rating.ruling, rating.marks, time)
         reweigh(book, entry.row, weight_of(guard, entry.trust, quality_of(book, rating)))
         risk = risk_of(entry.trust, entry.bin, thin / len(entries), entry.hold != 0)
         if risk != rating.risk:

@@ -12,7 +12,6 @@ class Guard(Section):
     thin_ratings: int = setting(2, "An account with at most this many ratings is thin.", low=1)
     young_days: float = setting(30.0, "An account is young for this many days.", low=0)
     idle_days: float = setting(7.0, "An account that rates after this many days without is returning.", low=0)
-    low_trust: float = setting(0.3, "An account with less trust than this is unproven.", low=0, high=1)
     memory: int = setting(60, "Ratings on each side of a run that form its baseline, so it follows change.", low=5)
     trigger: float = setting(
         6.0, "Nats of running evidence at which an item's recent ratings are reviewed.", low=1, high=40
@@ -20,7 +19,7 @@ class Guard(Section):
     review_depth: int = setting(256, "Recent ratings that such a review covers, at least.", low=16)
 
     evidence: float = setting(13.0, "Nats, of all three kinds, that raise a flag.", low=0)
-    value_evidence: float = setting(3.0, "Nats that must come from the values: a rush alone is no campaign.", low=0)
+    value_evidence: float = setting(4.0, "Nats that must come from the values: a rush alone is no campaign.", low=0)
     context_evidence: float = setting(
         2.0, "Nats that must come from rate or crowd: a change of opinion is none.", low=0
     )
@@ -37,7 +36,7 @@ class Guard(Section):
         0.45, "Share of a run that must be beyond the usual: a material effect.", low=0, high=1
     )
     least_shift: float = setting(
-        0.08, "Share of the scale by which a run's mean must leave the baseline.", low=0, high=1
+        0.06, "Share of the scale by which a run's mean must leave the baseline.", low=0, high=1
     )
     least_dispersion: float = setting(
         0.015, "Correlation assumed between nearby ratings, on top of the site's own.", low=0, high=1
