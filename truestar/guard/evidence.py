@@ -24,6 +24,7 @@ ENTRY = np.dtype(
         ("crowds", "u1"),
         ("was_held", "?"),
         ("pardoned", "?"),
+        ("lockstep", "?"),
         ("hold", "i1"),  # the review's verdict
     ],
     align=True,
@@ -50,8 +51,6 @@ _MOST_CROWD_ODDS = 2.5
 """A crowd may be this much more given to some values. More would let attackers teach the site their habits."""
 _LAUNCH_SHARE = 0.3
 """Share of the rate evidence that counts at an item's launch, when a rush is to be expected."""
-_UNANIMOUS_BAR = 0.4
-"""Share of the evidence from values asked of a long run without one dissenter. Honest crowds are seldom so tidy."""
 
 
 class Pattern(NamedTuple):
@@ -219,13 +218,15 @@ def convicts(guard: Record, setting: Record, finding: Finding, established: bool
     """Whether a run is a campaign's. Less is asked of one already held, or of more of an established campaign."""
     bar = guard.hysteresis if established or 2 * finding.was_held >= finding.matching else 1.0
     # Arrival looks again after every rating, and would find such a streak at the start of many honest rushes.
-    unanimous = finding.matching == finding.among >= 2 * guard.least_ratings and (setting.hindsight or bar < 1)
+    unanimous = finding.matching == finding.among >= guard.unanimous_ratings and (setting.hindsight or bar < 1)
+    unanimous &= finding.pattern.crowd != ANYONE
+    values = finding.values + guard.unanimity * unanimous
     return (
         finding.matching >= bar * guard.least_ratings
         and finding.excess >= bar * guard.least_excess
         and finding.shift >= bar * guard.least_shift
-        and finding.values >= bar * guard.value_evidence * (_UNANIMOUS_BAR if unanimous else 1.0)
-        and finding.values + finding.crowd >= bar * (guard.evidence_besides_rate + setting.chances)
+        and values >= bar * guard.value_evidence
+        and values + finding.crowd >= bar * (guard.evidence_besides_rate + setting.chances)
         and finding.rate + finding.crowd >= bar * guard.context_evidence
         and total_evidence(finding) >= bar * (guard.evidence + setting.chances)
     )

@@ -11,7 +11,19 @@ import numpy as np
 from truestar.compiled import allocating, inlined, part
 from truestar.engine.cases import close_case, open_case, report
 from truestar.engine.ledger import PRIOR_QUALITY, quality_of, rescore, restate, reweigh, site_mean
-from truestar.engine.records import BANNED_MARK, BINS, CROWDS, LOCKSTEP_MARK, Cause, Ending, Flag, Life, Ruling
+from truestar.engine.records import (
+    BANNED_MARK,
+    BINS,
+    CROWDS,
+    LOCKSTEP_MARK,
+    NUKE,
+    PUSH,
+    Cause,
+    Ending,
+    Flag,
+    Life,
+    Ruling,
+)
 from truestar.engine.rules import Rules, bin_of
 from truestar.engine.shard import Book
 from truestar.engine.table import Record, edit
@@ -39,7 +51,7 @@ def agreement_of(rules: Rules, item: Record) -> float:
 def review(book: Book, code: int, depth: int, hindsight: bool, time: float) -> None:
     """Judge the item's latest `depth` arrivals afresh. `hindsight` says that refinement asks."""
     item = edit(book.items, code)
-    item.reviewed_at, whole = item.arrivals, depth >= item.arrivals
+    item.reviewed_at = item.arrivals
     gathered = np.empty(min(depth, item.arrivals), ENTRY)
     size = _gather(book, item, gathered)
     entries, order, spare = np.empty(size, ENTRY), np.empty(size, np.int64), np.empty(size, np.int64)
@@ -51,9 +63,11 @@ def review(book: Book, code: int, depth: int, hindsight: bool, time: float) -> N
     setting = np.empty(1, SETTING)
     _describe(book, item, entries, setting[0])
     setting[0].hindsight = hindsight
-    _keep_standing_holds(book, item, entries, whole)
+    if depth < item.arrivals:
+        _keep_closed_holds(book, item, entries)
 
     strongest = hold_campaigns(book.rules.guard[0], book.site.at[0], setting[0], entries)
+    _hold_lockstep(entries)
     _enforce(book, item, entries, time)
     _update_case(book, code, entries, strongest, time)
 
@@ -74,8 +88,8 @@ def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
         rater = book.raters.at[rating.user]
         entry.time, entry.bin, entry.hold = rating.time, bin_of(book.rules, rating.value), 0
         entry.crowds, entry.trust = crowds_of(guard, rater, rating), rater.trust
-        entry.pardoned = rating.ruling == Ruling.RELEASE
-        entry.was_held = rating.hold != 0 and not entry.pardoned
+        entry.pardoned, entry.lockstep = rating.ruling == Ruling.RELEASE, rating.marks & LOCKSTEP_MARK != 0
+        entry.was_held = (rating.hold != 0 or entry.lockstep) and not entry.pardoned
         condemned = rating.marks & BANNED_MARK or (rating.ruling != Ruling.NONE and not entry.pardoned)
         entry.weight = 0.0 if condemned else 1.0 if entry.pardoned else weight_of(guard, rater.trust, PRIOR_QUALITY)
     return len(entries) - free
@@ -97,16 +111,19 @@ def _describe(book: Book, item: Record, entries: np.ndarray, setting: Record) ->
 
 
 @part
-def _keep_standing_holds(book: Book, item: Record, entries: np.ndarray, whole: bool) -> None:
-    """Hold what refinement found in lockstep. A partial review also leaves the holds of closed cases alone."""
+def _keep_closed_holds(book: Book, item: Record, entries: np.ndarray) -> None:
+    """A review of recent ratings cannot see all that a closed case rested on."""
     for entry in entries:
-        rating = book.ledger.at[entry.row]
-        if rating.marks & LOCKSTEP_MARK and not entry.pardoned:
-            entry.hold = Cause.LOCKSTEP.value * (
-                1 if rating.value > item.total / item.ratings or entry.bin == BINS - 1 else -1
-            )
-        elif not whole and entry.row <= item.closed_through and not entry.pardoned:
-            entry.hold = rating.hold
+        if entry.row <= item.closed_through and not entry.pardoned:
+            entry.hold = book.ledger.at[entry.row].hold
+
+
+@part
+def _hold_lockstep(entries: np.ndarray) -> None:
+    """Hold what refinement found a ring doing, where the item's own ratings did not already show it."""
+    for entry in entries:
+        if entry.lockstep and entry.hold == 0 and not entry.pardoned:
+            entry.hold = Cause.LOCKSTEP * (PUSH if entry.bin > BINS // 2 else NUKE)
 
 
 @part
@@ -153,7 +170,7 @@ def _update_case(book: Book, code: int, entries: np.ndarray, strongest: Finding,
     case.calm = case.calm if until <= case.until else 0
     case.since, case.until, case.first_arrival = since, until, first_arrival
     case.held, case.both_sides = pushes + nukes, pushes > 0 and nukes > 0
-    _record_evidence(case, strongest, 1 if pushes >= nukes else -1)
+    _record_evidence(case, strongest, PUSH if pushes >= nukes else NUKE)
     if raising:
         report(book, item, time)
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from truestar.engine.names import Names
-from truestar.engine.records import Life, Ruling
+from truestar.engine.records import Cause, Life, Ruling
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables, ids_in
 from truestar.events.batch import NONE
@@ -51,9 +51,11 @@ class Graph:
         )
 
     def held(self) -> np.ndarray:
-        """Per rating of the log: held by the method, and not released by a moderator."""
-        ledgers = [(part.tables["ledger"], part.ledger_rows) for part in self.parts]
-        held = [((ledger["hold"] != 0) & (ledger["ruling"] != Ruling.RELEASE))[rows] for ledger, rows in ledgers]
+        """Per rating of the log: held on its item's own evidence, since a ring's holds must not confirm the ring."""
+        held = []
+        for part in self.parts:
+            hold, ruling = part.tables["ledger"]["hold"], part.tables["ledger"]["ruling"]
+            held.append(((hold != 0) & (np.abs(hold) != Cause.LOCKSTEP) & (ruling != Ruling.RELEASE))[part.ledger_rows])
         return _join(held)[self._rating_order]
 
     def by_ledger_row(self, per_rating: np.ndarray) -> list[np.ndarray]:
