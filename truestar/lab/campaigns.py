@@ -42,13 +42,13 @@ def _vote_ring(stage: Stage, push: np.ndarray) -> Labelled:
         attack_size=crew / stage.raters,
         filler_size=stage.cover / len(stage.log.items),
         popular_size=stage.campaign.selected / len(stage.log.items),
-        targets=len(stage.targets),
+        chosen=tuple(stage.targets),
     )
     orient = (lambda log: log) if stage.campaign.push else _upside_down
     ring = attack_votes(orient(stage.log), plan, seed=int(stage.rng.integers(2**31)))
     attacked = orient(ring.log)
     attacked.ratings.value[~ring.fake_rating] = stage.log.ratings.value  # Turning twice may have rounded them.
-    return Labelled(attacked, ring.targets, push, ring.fake_rating, ring.fake_vote)
+    return Labelled(attacked, stage.targets, push, ring.fake_rating, ring.fake_vote)
 
 
 def _upside_down(log: Log) -> Log:

@@ -29,7 +29,7 @@ class Table:
         """Print it whole: a figure cut to fit a narrow terminal would mislead."""
         table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for position, name in enumerate(self.header):
-            table.add_column(Text(name), justify="right" if position else "left")
+            table.add_column(Text(name.replace(": ", "\n")), justify="right" if position else "left")
         for row in self.rows:
             table.add_row(*(Text(printable(cell)) for cell in row))
         Console(width=_ANY_WIDTH).print(Text(printable(self.title), "bold"), table, "", sep="\n")

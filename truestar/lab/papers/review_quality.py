@@ -63,7 +63,7 @@ def _judge(log: Log, settings: Settings) -> tuple[dict[str, np.ndarray], dict[st
     }
     guarded = judge(log, with_overrides(settings, {"method": "guard"}))
     weights = {"plain": np.ones(len(log.ratings.value))} | {name: weight_of(each, 1) for name, each in quality.items()}
-    weights |= {f"{name}, amplified": weight_of(each, _PROGRAMS_AMPLIFICATION) for name, each in quality.items()}
+    weights |= {f"amplified: {name}": weight_of(each, _PROGRAMS_AMPLIFICATION) for name, each in quality.items()}
     return quality | {"guard": guarded.quality}, weights | {"guard": guarded.weight}
 
 

@@ -1,7 +1,6 @@
 """Oh and Kim's tables 2 to 5: how well each feature picks an item's trustable raters."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -45,7 +44,9 @@ _KINDS = {
     "push": ("average", "random", "popular", "segment"),
     "nuke": ("average", "random", "reverse-popular", "love-hate"),
 }
-_COMBINATIONS = ("fmv+pv", "fmd+fmv", "tmf+pv+activity")
+_COLUMNS = ("RCR at 70%", "FT", "weighted FT")
+_EVERYONE = len(_COLUMNS)
+_NAMES = (*FEATURES, "fmv+pv", "fmd+fmv", "tmf+pv+activity")
 _SIZES, _LENGTHS, _VOLUME, _TARGETS = (0.1, 0.2, 0.3), (50, 100, 150), (90, 110), 10
 _TOP_70 = 6  # Its position among the tenths.
 
@@ -53,36 +54,43 @@ _TOP_70 = 6  # Its position among the tenths.
 def reproduce(data: Path, settings: Settings) -> Iterator[Table]:
     clean = movielens(data, settings)
     guard = Contender("guard", clean, settings, predict=False)
-    for side, (goal, kinds) in enumerate(_KINDS.items()):
+    for side, goal in enumerate(_KINDS):
         rules = replace(settings.trusted_users, goal=goal, slopes="paper")
-        changes, guarded = defaultdict(list), []
+        described, exact, guarded = [], [], []
         for campaign in _campaigns(clean, goal, settings.seed):
             attack = mount(clean, campaign, settings.seed)
+            described.append(_figures(clean, attack, rules))
             guarded.append(guard.under(attack)["rcr"])
-            for name, by_tenth in _changes(clean, attack, rules):
-                changes[name].append(by_tenth)
+            if campaign.kind == "average":
+                exact.append(_figures(clean, _without_noise(clean, attack), rules))
 
-        rows = []
-        for name, runs in changes.items():
-            plain, weighted = np.mean(runs, axis=0)
-            ours = plain[_TOP_70], feature_trustworthiness(plain), feature_trustworthiness(weighted)
-            paper = [f"{figure:.4f}" for figure in _PRINTED[name][side]] if name in _PRINTED else [""] * 3
-            rows.append(
-                [name, *(cell for theirs, own in zip(paper, ours, strict=True) for cell in (theirs, f"{own:.4f}"))]
-            )
-        everyone = np.mean(changes["activity"], axis=0)[0, -1]
-        rows.append(["every rater", f"{_PRINTED_FOR_EVERYONE[side]:.4f}", f"{everyone:.4f}", *[""] * 4])
-        rows.append(["guard", "", f"{np.mean(guarded):.4f}", *[""] * 4])
-        header = [f"{name}: {who}" for name in ("RCR", "FT", "weighted FT") for who in ("paper", "ours")]
-        yield Table(f"Tables {2 + side} and {4 + side}: {goal}, with RCR for the top 70%", ["feature", *header], rows)
-
-        by_kind = {name: np.array(changes[name])[:, 0, _TOP_70] for name in ("fmv", "pv", "rdma")} | {
-            "guard": np.array(guarded)
-        }
+        ours, ours_exact = np.mean(described, axis=0), np.mean(exact, axis=0)
         rows = [
-            [name, *(f"{x:.4f}" for x in runs.reshape(len(kinds), -1).mean(axis=1))] for name, runs in by_kind.items()
+            _row(name, _PRINTED[name][side] if name in _PRINTED else (), own[:_EVERYONE], own_exact[:_EVERYONE])
+            for name, own, own_exact in zip(_NAMES, ours, ours_exact, strict=True)
         ]
-        yield Table(f"That RCR by kind of {goal}", ["feature", *kinds], rows)
+        rows.append(
+            _row("every rater", [_PRINTED_FOR_EVERYONE[side]], [ours[0, _EVERYONE]], [ours_exact[0, _EVERYONE]])
+        )
+        rows.append(_row("guard", (), [float(np.mean(guarded))], ()))
+        header = [f"{name}: {who}" for name in _COLUMNS for who in ("paper", "ours", "exact")]
+        yield Table(
+            f"Tables {2 + side} and {4 + side}: {goal}. Exact: every filler is its item's mean",
+            ["feature", *header],
+            rows,
+        )
+
+
+def _row(name: str, *sources: Sequence[float]) -> list[str]:
+    cells = (f"{each[column]:.4f}" if column < len(each) else "" for column in range(len(_COLUMNS)) for each in sources)
+    return [name, *cells]
+
+
+def _without_noise(clean: Log, attack: Labelled) -> Labelled:
+    """The paper describes noisy fillers, but its ranking of the features appears only without the noise."""
+    ratings, mean = attack.log.ratings, means(clean.ratings.item, clean.ratings.value, len(clean.items))
+    value = np.where(attack.fake & ~np.isin(ratings.item, attack.targets), mean[ratings.item], ratings.value)
+    return replace(attack, log=replace(attack.log, ratings=ratings._replace(value=value)))
 
 
 def _campaigns(clean: Log, goal: str, seed: int) -> Iterator[Campaign]:
@@ -99,16 +107,14 @@ def _campaigns(clean: Log, goal: str, seed: int) -> Iterator[Campaign]:
         yield Campaign(kind=kind, push=goal == "push", size=size, filler=(length - _TARGETS) / items, named=targets)
 
 
-def _changes(clean: Log, attack: Labelled, rules: TrustedUsers) -> Iterator[tuple[str, np.ndarray]]:
-    """For each feature and combination: RCR by tenths, with equal weights and then with the scores as weights."""
+def _figures(clean: Log, attack: Labelled, rules: TrustedUsers) -> list[list[float]]:
+    """For each feature and combination: the three columns, and then RCR with every rater."""
     graph, (rows, target) = Graph(attack.log), attack.on_targets()
     truth = means(clean.ratings.item, clean.ratings.value, len(clean.items))[attack.targets]
     scores = {name: score(graph, name, rules)[graph.users.of[rows]] for name in FEATURES}
-    for name in (*FEATURES, *_COMBINATIONS):
+    figures = []
+    for name in _NAMES:
         trust = np.prod([scores[part] for part in name.split("+")], axis=0)
-        yield (
-            name,
-            np.array(
-                [change_by_tenth(truth, target, graph.value[rows], trust, weighted) for weighted in (False, True)]
-            ),
-        )
+        plain, weighted = (change_by_tenth(truth, target, graph.value[rows], trust, weigh) for weigh in (False, True))
+        figures.append([plain[_TOP_70], feature_trustworthiness(plain), feature_trustworthiness(weighted), plain[-1]])
+    return figures
