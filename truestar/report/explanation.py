@@ -81,12 +81,12 @@ def _item_sentences(item: Item, parts: Parts, holds: list[Hold]) -> list[str]:
     if abs(parts.weights) >= _VISIBLE:
         lighter = "lower" if parts.weights > 0 else "higher"
         sentences.append(
-            "Admitted ratings count by weight, which follows the trust in the account and the quality of the review."
+            "Admitted ratings are weighed by such things as the trust in the account and the review's quality."
             f" The {lighter} ratings weigh less here, which {_moves(parts.weights)}."
         )
     if abs(parts.prior) >= _VISIBLE:
         sentences.append(
-            f"The site's mean also counts, to steady an item whose ratings are few or light. That {_moves(parts.prior)}."
+            f"The site's mean also counts, to steady an item with few or light ratings. That {_moves(parts.prior)}."
         )
     return sentences
 
@@ -103,13 +103,13 @@ def _about_holds(item: Item, effect: float) -> str:
 def _user_sentences(user: User, ring: Ring | None) -> list[str]:
     sentences = ["The account is banned: none of its ratings or votes count."] if user.banned else []
     sentences.append(
-        f"Its trust is {user.trust:.2f}, on a scale of 0 to 1. It has {_count(user.ratings, 'rating')};"
-        " trust comes with activity and age, compared with the rest of this site."
+        f"Its trust is {user.trust:.2f}, on a scale of 0 to 1. It has {_count(user.ratings, 'rating')}."
+        " Trust compares an account with the rest of this site, by such things as activity and age."
     )
     if user.conduct < _FAULTLESS:
         sentences.append(
-            f"Its conduct cuts that trust by {1 - user.conduct:.0%}. Conduct falls with held ratings,"
-            " ratings far from everyone else's, and acting in a ring."
+            f"Its conduct took {1 - user.conduct:.0%} off its trust. Conduct falls with ratings that are held,"
+            " one-sided or far from the rest, with rating what one-sided accounts rate, and with acting in a ring."
         )
     if user.ratings:
         share = f"{_count(user.held, 'rating')} {'is' if user.held == 1 else 'are'} held."

@@ -1,6 +1,7 @@
 """report.html: the console's pages over a bounded extract of a result."""
 
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 import msgspec
 
@@ -11,6 +12,8 @@ from truestar.report.lookup import Lookup
 from truestar.report.page import document
 from truestar.report.partition import State
 from truestar.report.views import ItemExplanation
+
+P = TypeVar("P")
 
 _FLAGS = 100  # raised, and as many cleared
 _LISTED = 300  # items by each ranking, and users
@@ -31,7 +34,7 @@ def report_html(snapshot: Snapshot) -> str:
     item_pages = _pages(lookup.item_explanation, (item.item for item in flagged + corrected.items[:_UNFLAGGED_PAGES]))
     accounts = lists.least_trusted(state, Page(_LISTED))
     ringed = [account.user for account in accounts.users if account.ring]
-    suspects = _held_raters(msgspec.json.decode(page, type=ItemExplanation) for page in item_pages)
+    suspects = _held_raters(item_pages)
     others = [account.user for account in accounts.users[:_UNFLAGGED_PAGES]]
     extract = {
         "totals": lists.totals(state),
@@ -45,12 +48,12 @@ def report_html(snapshot: Snapshot) -> str:
     return document("Truestar report", "offline.js", data=msgspec.json.encode(extract)).html
 
 
-def _pages(explain: Callable[[str], object], names: Iterable[str]) -> list[msgspec.Raw]:
+def _pages(explain: Callable[[str], P | None], names: Iterable[str]) -> list[P]:
     pages, size = [], 0
     for name in dict.fromkeys(names):
         if size < _PAGE_BYTES and (page := explain(name)):
-            pages.append(msgspec.Raw(msgspec.json.encode(page)))
-            size += len(pages[-1])
+            pages.append(page)
+            size += len(msgspec.json.encode(page))
     return pages
 
 

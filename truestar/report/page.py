@@ -6,6 +6,7 @@ from importlib.resources import files
 from string import Template
 from typing import NamedTuple
 
+_STYLES = ("layout.css", "controls.css", "content.css", "phone.css")
 _SHARED_SCRIPTS = ("dom.js", "charts.js", "tables.js", "details.js", "pages.js")
 
 
@@ -16,7 +17,7 @@ class Document(NamedTuple):
 
 def document(title: str, *scripts: str, data: bytes = b"null", connect: str = "'none'") -> Document:
     """`scripts` define where the pages get their figures; `data` is JSON for them to read."""
-    style = _asset("style.css")
+    style = "\n".join(map(_asset, _STYLES))
     script = "\n".join(['"use strict";', *map(_asset, (*_SHARED_SCRIPTS, *scripts, "app.js"))])
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:;"

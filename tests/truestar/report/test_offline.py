@@ -5,6 +5,8 @@ import pytest
 import truestar
 from tests.browser import DESKTOP, PHONE, chromium
 from tests.shop import AWKWARD_IDS, TARGET
+from truestar.marketplace import generate
+from truestar.report.folder import Folder
 from truestar.report.offline import report_html
 
 
@@ -34,6 +36,19 @@ def test_the_report_leads_from_a_flag_to_its_item_and_its_users(browser, folder,
         assert not browser.all("main img, main script, main .id *")
     assert browser.driver.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert browser.complaints() == []
+
+
+def test_a_user_is_shown_with_their_ring(browser, tmp_path):
+    crew = {f"crew{k}" for k in range(15)}
+    honest, _ = generate(10_000, attacked=False).write(tmp_path)
+    log = pl.read_csv(honest)
+    targets = log.group_by("item").agg(pl.col("rating").mean()).sort("rating", "item")["item"][:6]
+    rows = [(user, item, 5, 1_734_000_000 + 9000 * k) for k, item in enumerate(targets) for user in sorted(crew)]
+    truestar.replay(pl.concat([log, pl.DataFrame(rows, log.schema, orient="row")])).write(tmp_path / "out")
+    assert {member.user for member in Folder(tmp_path / "out").user_explanation("crew3").ring.members} == crew
+    browser.driver.get((tmp_path / "out" / "report.html").as_uri() + "#/user?id=crew3")
+    browser.see("Their ring: 15 accounts")
+    assert crew <= set(browser.text("td .id").split())
 
 
 def test_a_report_of_nothing(browser, tmp_path):

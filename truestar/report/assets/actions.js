@@ -18,7 +18,15 @@ function ask({ title, about, fields, verb, danger, submit = () => {} }) {
       }
     };
     const cancel = h("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
-    const form = h("form", { onsubmit }, h("h2", title), h("p.muted", about), fields, problem, h("div.actions", cancel, confirm));
+    const form = h(
+      "form",
+      { onsubmit },
+      h("h2", title),
+      h("p.muted", about),
+      fields,
+      problem,
+      h("div.actions", cancel, confirm),
+    );
     const dialog = h("dialog", { onclose: () => (dialog.remove(), resolve(null)) }, form);
     document.body.append(dialog);
     dialog.showModal();
@@ -40,14 +48,24 @@ const EFFECTS = {
 /** A button that sends `command`. With `range`, its dialog also asks for a period, and starts from that one. */
 function actionButton(kind, label, command, range) {
   const edge = (end, time) =>
-    field(`${sentence(end)} (UTC)`, { name: end, type: "datetime-local", step: 1, required: true, value: time && iso(time).slice(0, 19) });
+    field(`${sentence(end)} (UTC)`, {
+      name: end,
+      type: "datetime-local",
+      step: 1,
+      required: true,
+      value: time && iso(time).slice(0, 19),
+    });
   const submit = async ({ by, note, ...ends }) => {
     localStorage.setItem("moderator", by);
     await source.command({ ...command, ...ends, by, note: note || undefined });
   };
   const onclick = () =>
     ask({
-      title: [label.replace("…", ""), ": ", h("bdi.id", [command.item, command.user].filter((id) => id != null).join(", by "))],
+      title: [
+        label.replace("…", ""),
+        ": ",
+        h("bdi.id", [command.item, command.user].filter((id) => id != null).join(", by ")),
+      ],
       about: EFFECTS[command.action],
       fields: [
         range && [edge("from", Math.floor(range.since)), edge("until", Math.ceil(range.until))],
@@ -74,7 +92,9 @@ const ACTIONS = {
   },
   user: ({ user: { user, banned } }) => [
     actionButton("danger", "Erase", { action: "erase", user }),
-    banned ? actionButton("primary", "Unban", { action: "unban", user }) : actionButton("primary", "Ban", { action: "ban", user }),
+    banned
+      ? actionButton("primary", "Unban", { action: "unban", user })
+      : actionButton("primary", "Ban", { action: "ban", user }),
   ],
   rating({ user, item, status }) {
     const action = status === "held" ? "release" : "hold";

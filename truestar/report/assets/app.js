@@ -20,7 +20,8 @@ async function refresh() {
   document.getElementById("page").replaceChildren(h("div", draw()));
   if (address !== shown.address) scrollTo(0, 0);
   Object.assign(shown, { address, content });
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#/${page.under ?? name}` ? "page" : null;
+  for (const link of document.querySelectorAll("nav a"))
+    link.ariaCurrent = link.hash === `#/${page.under ?? name}` ? "page" : null;
 }
 
 document.getElementById("search").addEventListener("submit", (event) => {

@@ -13,7 +13,11 @@ function chart(label, height, draw) {
 }
 
 const linear = (low, high, from, to) => (value) => from + ((value - low) / (high - low || 1)) * (to - from);
-const legend = (entries) => h("div.legend", Object.entries(entries).map(([kind, name]) => h("span", h(`i.${kind}`), name)));
+const legend = (entries) =>
+  h(
+    "div.legend",
+    Object.entries(entries).map(([kind, name]) => h("span", h(`i.${kind}`), name)),
+  );
 
 function roundTicks(low, high) {
   const rough = (high - low || 1) / 5;
@@ -26,12 +30,18 @@ function roundTicks(low, high) {
 
 function linePath(xs, values, y) {
   const move = (k) => (k === 0 || values[k - 1] == null ? "M" : "L");
-  return values.map((value, k) => (value == null ? "" : `${move(k)}${xs[k].toFixed(1)} ${y(value).toFixed(1)}h0`)).join("");
+  return values
+    .map((value, k) => (value == null ? "" : `${move(k)}${xs[k].toFixed(1)} ${y(value).toFixed(1)}h0`))
+    .join("");
 }
 
 function historyChart({ timed, at, reputation, mean, suspect }) {
   const [height, first, last] = [250, at[0], at.at(-1)];
-  const name = !timed ? (number) => `#${count(Math.round(number))}` : last - first > 5 * 86400 ? day : (time) => minute(time).slice(5);
+  const name = !timed
+    ? (number) => `#${count(Math.round(number))}`
+    : last - first > 5 * 86400
+      ? day
+      : (time) => minute(time).slice(5);
   const scores = [...reputation, ...mean].filter((value) => value != null);
   const ticks = roundTicks(Math.min(...scores), Math.max(...scores));
   const readout = h("span.readout");
@@ -43,19 +53,28 @@ function historyChart({ timed, at, reputation, mean, suspect }) {
     const dates = Array.from({ length: steps + 1 }, (_, k) => first + ((last - first) * k) / (steps || 1));
     const cursor = svg("line", { class: "cursor", x1: -1, x2: -1, y1: MARGIN.top, y2: floor });
     const onpointermove = ({ offsetX }) => {
-      const k = xs.reduce((best, place, other) => (Math.abs(place - offsetX) < Math.abs(xs[best] - offsetX) ? other : best), 0);
+      const k = xs.reduce(
+        (best, place, other) => (Math.abs(place - offsetX) < Math.abs(xs[best] - offsetX) ? other : best),
+        0,
+      );
       fill(cursor, { x1: xs[k], x2: xs[k] }, []);
       readout.textContent = `${name(at[k])}: reputation ${score(reputation[k])}, mean ${score(mean[k])}`;
     };
     const upright = { y: MARGIN.top, height: floor - MARGIN.top };
     return [
-      suspect.map(([from, to]) => svg("rect", { class: "suspect", x: x(from) - 4, width: x(to) - x(from) + 8, ...upright })),
+      suspect.map(([from, to]) =>
+        svg("rect", { class: "suspect", x: x(from) - 4, width: x(to) - x(from) + 8, ...upright }),
+      ),
       ticks.map((tick) => [
         svg("line", { class: "grid", x1: MARGIN.left, x2: right, y1: y(tick), y2: y(tick) }),
         svg("text", { x: MARGIN.left - 8, y: y(tick) + 4, "text-anchor": "end" }, tick),
       ]),
       dates.map((date, k) =>
-        svg("text", { x: x(date), y: height - 6, "text-anchor": k === 0 ? "start" : k === steps ? "end" : "middle" }, name(date)),
+        svg(
+          "text",
+          { x: x(date), y: height - 6, "text-anchor": k === 0 ? "start" : k === steps ? "end" : "middle" },
+          name(date),
+        ),
       ),
       svg("path", { class: "mean", d: linePath(xs, mean, y) }),
       svg("path", { class: "reputation", d: linePath(xs, reputation, y) }),
@@ -63,7 +82,11 @@ function historyChart({ timed, at, reputation, mean, suspect }) {
       svg("rect", { class: "surface", x: 0, width, ...upright, onpointermove }),
     ];
   };
-  const key = legend({ reputation: "Reputation", mean: "Plain mean", ...(suspect.length ? { suspect: "Suspect period" } : {}) });
+  const key = legend({
+    reputation: "Reputation",
+    mean: "Plain mean",
+    ...(suspect.length ? { suspect: "Suspect period" } : {}),
+  });
   key.append(readout);
   return [key, chart("Reputation and plain mean over time", height, draw)];
 }
@@ -77,12 +100,17 @@ function histogram(title, values, counts, held = []) {
     counts.map((number, k) => {
       const [slot, admitted] = [width / counts.length, number - (held[k] ?? 0)];
       const [middle, thickness] = [slot * (k + 0.5), Math.min(44, slot * 0.7)];
-      const bar = (kind, from, to) => svg("rect", { class: kind, x: middle - thickness / 2, width: thickness, y: y(to), height: y(from) - y(to) });
+      const bar = (kind, from, to) =>
+        svg("rect", { class: kind, x: middle - thickness / 2, width: thickness, y: y(to), height: y(from) - y(to) });
       return [
         svg("line", { class: "grid", x1: slot * k, x2: slot * (k + 1), y1: floor, y2: floor }),
         bar("admitted", 0, admitted),
         bar("held", admitted, number),
-        svg("text", { x: middle, y: y(number) - 5, "text-anchor": "middle", class: "figure" }, number ? count(number) : ""),
+        svg(
+          "text",
+          { x: middle, y: y(number) - 5, "text-anchor": "middle", class: "figure" },
+          number ? count(number) : "",
+        ),
         svg("text", { x: middle, y: height - 6, "text-anchor": "middle" }, `${Number(values[k].toPrecision(3))}★`),
       ];
     });

@@ -5,7 +5,12 @@ const heading = (kind, id, badges, actions) =>
 
 const holdList = (holds) =>
   holds.length > 0 &&
-  h("ul.holds", holds.map((hold) => h("li", h("b", `${count(hold.ratings)} held`), `, averaging ${score(hold.mean)}: ${hold.reason}.`)));
+  h(
+    "ul.holds",
+    holds.map((hold) =>
+      h("li", h("b", `${count(hold.ratings)} held`), `, averaging ${score(hold.mean)}: ${hold.reason}.`),
+    ),
+  );
 
 function ratingsCard(title, kind, ratings, total, all) {
   const more = total > ratings.length && h("span.muted", `${count(ratings.length)} of ${count(total)}`);
@@ -33,23 +38,45 @@ function caseNote(flag) {
 function histogramsCard({ values, before, during, held_during }) {
   if (!during.some(Boolean)) return card("Ratings by value", histogram("Ratings", values, before));
   const pair = [histogram("Before", values, before), histogram("During", values, during, held_during)];
-  return card("Ratings before and during the suspect period", legend({ admitted: "Counted", held: "Held" }), h("div.pair", pair));
+  return card(
+    "Ratings before and during the suspect period",
+    legend({ admitted: "Counted", held: "Held" }),
+    h("div.pair", pair),
+  );
 }
 
 function itemPage(explanation) {
   const { item, sentences, holds, cases, held, audit, confirmed, history, histograms } = explanation;
   const badges = [item.flagged && badge("high", "Flagged"), confirmed && badge("good", "Confirmed")];
-  const why = card("Why", cases.toReversed().map(caseNote), sentences.map((text) => h("p", text)), holdList(holds), item.mean != null && bridge(explanation));
+  const why = card(
+    "Why",
+    cases.toReversed().map(caseNote),
+    sentences.map((text) => h("p", text)),
+    holdList(holds),
+    item.mean != null && bridge(explanation),
+  );
   return [
     heading("Item", item.item, badges, source.actions?.item(explanation)),
     h(
       "div.tiles",
-      tile("Reputation", score(item.reputation), item.mean == null ? "" : `${signed(item.reputation - item.mean)} from the mean`),
+      tile(
+        "Reputation",
+        score(item.reputation),
+        item.mean == null ? "" : `${signed(item.reputation - item.mean)} from the mean`,
+      ),
       tile("Plain mean", score(item.mean), "of every rating"),
-      tile("Ratings", count(item.ratings), `flagged ${item.flags === 1 ? "once" : `${count(item.flags)} times`}`),
+      tile(
+        "Ratings",
+        count(item.ratings),
+        ["never flagged", "flagged once"][item.flags] ?? `flagged ${count(item.flags)} times`,
+      ),
       tile("Held", count(item.held), `${share(item.held, item.ratings)} of its ratings`),
     ),
-    h("div.split", history && h("div", card("Reputation against the plain mean", historyChart(history)), histogramsCard(histograms)), why),
+    h(
+      "div.split",
+      history && h("div", card("Reputation against the plain mean", historyChart(history)), histogramsCard(histograms)),
+      why,
+    ),
     item.held > 0 && ratingsCard("Held ratings", "user", held, item.held, { item: item.item, status: "held" }),
     audit.length > 0 && card("Moderation", auditTable(audit)),
   ];
@@ -57,17 +84,23 @@ function itemPage(explanation) {
 
 function userPage(explanation) {
   const { user, sentences, holds, ring, ratings, audit } = explanation;
-  const rest = ring?.size > ring?.members.length && h("div.pager", h("a.button", { href: href("users", { ring: user.ring }) }, "See all"));
+  const rest =
+    ring?.size > ring?.members.length &&
+    h("div.pager", h("a.button", { href: href("users", { ring: user.ring }) }, "See all"));
   return [
     heading("User", user.user, accountBadges(user), source.actions?.user(explanation)),
     h(
       "div.tiles",
       tile("Trust", score(user.trust), "from 0 to 1"),
       tile("Conduct", score(user.conduct), "1 is faultless"),
-      tile("Ratings", count(user.ratings), user.first_seen ? `first seen ${day(user.first_seen)}` : ""),
+      tile("Ratings", count(user.ratings), user.first_seen ? `since ${day(user.first_seen)}` : ""),
       tile("Held", count(user.held), `${share(user.held, user.ratings)} of their ratings`),
     ),
-    card("Why", sentences.map((text) => h("p", text)), holdList(holds)),
+    card(
+      "Why",
+      sentences.map((text) => h("p", text)),
+      holdList(holds),
+    ),
     ring && card(`Their ring: ${count(ring.size)} accounts`, accountTable(ring.members), rest),
     ratingsCard("Ratings", "item", ratings, user.ratings, { user: user.user }),
     audit.length > 0 && card("Moderation", auditTable(audit)),

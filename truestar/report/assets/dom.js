@@ -55,20 +55,43 @@ function meter(fraction) {
 /** Columns are `[heading, cell(row), class]`. On a phone, those of class `minor` are left out. */
 function table(columns, rows) {
   const cells = (tag, content) => columns.map((column) => h(tag, { class: column[2] }, content(column)));
-  const body = rows.map((row) => h("tr", cells("td", ([, cell]) => cell(row))));
-  return h("table", h("thead", h("tr", cells("th", ([heading]) => heading))), h("tbody", body));
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      cells("td", ([, cell]) => cell(row)),
+    ),
+  );
+  return h(
+    "table",
+    h(
+      "thead",
+      h(
+        "tr",
+        cells("th", ([heading]) => heading),
+      ),
+    ),
+    h("tbody", body),
+  );
 }
 
 function tabs(page, values, name, choices) {
   const chosen = values[name] ?? Object.keys(choices)[0];
   const link = ([value, label]) =>
-    h("a", { href: href(page, { ...values, [name]: value, offset: null }), "aria-current": value === chosen && "page" }, label);
+    h(
+      "a",
+      { href: href(page, { ...values, [name]: value, offset: null }), "aria-current": value === chosen && "page" },
+      label,
+    );
   return h("div.tabs", Object.entries(choices).map(link));
 }
 
 function pager(page, values, total) {
   const offset = Number(values.offset ?? 0);
-  const step = (label, to) => to >= 0 && to < total && h("a.button", { href: href(page, { ...values, offset: to }) }, label);
+  const step = (label, to) =>
+    to >= 0 && to < total && h("a.button", { href: href(page, { ...values, offset: to }) }, label);
   const range = `${count(offset + 1)}–${count(Math.min(total, offset + PAGE_SIZE))} of ${count(total)}`;
-  return total > PAGE_SIZE && h("div.pager", h("span.muted", range), step("Previous", offset - PAGE_SIZE), step("Next", offset + PAGE_SIZE));
+  return (
+    total > PAGE_SIZE &&
+    h("div.pager", h("span.muted", range), step("Previous", offset - PAGE_SIZE), step("Next", offset + PAGE_SIZE))
+  );
 }

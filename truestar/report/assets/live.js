@@ -2,6 +2,7 @@
 
 const POLL_MS = 3000; // Evidence and scores move without any flag event.
 const AFTER_ACTION_MS = [300, 800, 1600]; // A command takes effect once it has been through the pipeline.
+const REST_PER_WORK = 5; // so that a costly page, or a storm of flags, cannot keep a worker busy
 const NOTICE_MS = 6000;
 const SAMPLES = 40;
 
@@ -26,7 +27,8 @@ async function request(path, options = {}) {
     throw new Error("the worker does not answer");
   });
   if (response.ok) return response;
-  if (response.status === 401 && (token !== sessionStorage.getItem("token") || (await askForToken()))) return request(path, options);
+  if (response.status === 401 && (token !== sessionStorage.getItem("token") || (await askForToken())))
+    return request(path, options);
   const { error = `the worker answered ${response.status}` } = await response.json().catch(() => ({}));
   throw Object.assign(new Error(error), { missing: response.status === 404 });
 }
@@ -39,12 +41,13 @@ function notify(...content) {
   setTimeout(() => notice.remove(), NOTICE_MS);
 }
 
-function showConnection(up) {
-  const pill = document.getElementById("connection");
-  [pill.className, pill.textContent] = up ? ["up", "Live"] : ["down", "Reconnecting"];
+const connection = { events: false, status: true };
+
+function showConnection(change) {
+  const [pill, { events, status }] = [document.getElementById("connection"), Object.assign(connection, change)];
+  [pill.className, pill.textContent] = events && status ? ["up", "Live"] : ["down", "Reconnecting"];
 }
 
-/** A storm of flags asks for one refresh at a time. */
 let refreshing = null;
 let stale = false;
 function refreshSoon() {
@@ -52,20 +55,24 @@ function refreshSoon() {
   refreshing ??= (async () => {
     while (stale) {
       stale = false;
-      await refresh();
-      await pause(250);
+      const began = performance.now();
+      await refresh().catch(reportError);
+      await pause(Math.min(POLL_MS, REST_PER_WORK * (performance.now() - began)));
     }
     refreshing = null;
   })();
+  return refreshing;
 }
 
-/** Read with fetch, since EventSource cannot send the token. */
+/** Read with fetch, since EventSource cannot send the token. A hidden tab hangs up: a browser has only six lines. */
 async function followFlags() {
-  const response = await request("events?topic=flagged-items");
-  showConnection(true);
+  const line = new AbortController();
+  document.onvisibilitychange = () => line.abort();
+  const response = await request("events?topic=flagged-items", { signal: line.signal });
+  showConnection({ events: true });
   refreshSoon();
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = "", chunk; !(chunk = await reader.read()).done; ) {
+  for (let rest = "", chunk; !(chunk = await reader.read()).done;) {
     const lines = (rest + chunk.value).split("\n");
     rest = lines.pop();
     for (const line of lines.filter((text) => text.startsWith("data:"))) {
@@ -76,26 +83,47 @@ async function followFlags() {
   }
 }
 
-const pipelineTiles = [h("div.tile"), h("div.tile")];
+const pipelineTiles = [tile("Events a second", "–"), tile("Lag, in records", "–")];
 const samples = [];
 
 function showPipeline({ events, lag }) {
   const [now, before] = [performance.now() / 1000, samples.at(-1)];
-  samples.push({ now, events, lag, rate: before ? Math.max(0, Math.round((events - before.events) / (now - before.now))) : 0 });
+  samples.push({
+    now,
+    events,
+    lag,
+    rate: before ? Math.max(0, Math.round((events - before.events) / (now - before.now))) : 0,
+  });
   samples.splice(0, samples.length - SAMPLES);
   const figures = [
     ["Events a second", "rate", before ? count(samples.at(-1).rate) : "–"],
     ["Lag, in records", "lag", count(lag)],
   ];
   figures.forEach(([label, name, text], k) =>
-    pipelineTiles[k].replaceChildren(h("span.label", label), h("strong", text), sparkline(label, samples.map((sample) => sample[name]))),
+    pipelineTiles[k].replaceChildren(
+      h("span.label", label),
+      h("strong", text),
+      sparkline(
+        label,
+        samples.map((sample) => sample[name]),
+      ),
+    ),
   );
 }
 
-async function forever(step, ms) {
+async function watchPipeline() {
+  const status = await get("status").catch(() => null);
+  showConnection({ status: status !== null });
+  if (status) showPipeline(status);
+}
+
+/** Repeat a step, whether it fails or not, while the tab is visible. */
+async function keepOn(step) {
   for (;;) {
+    while (document.hidden)
+      await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
     await step().catch(() => {});
-    await pause(ms);
+    await pause(POLL_MS);
   }
 }
 
@@ -111,14 +139,17 @@ const source = {
   audit: (values) => get("audit", values),
   explanation: (kind, id) => get(`explanations/${kind}`, { id }),
   async command(command) {
-    await request("commands", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(command) });
+    await request("commands", {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(command),
+    });
     notify(`Sent: ${command.action}`);
     for (const ms of AFTER_ACTION_MS) setTimeout(refreshSoon, ms);
   },
   start() {
-    const whenVisible = (step) => async () => document.hidden || step();
-    forever(whenVisible(refreshSoon), POLL_MS);
-    forever(whenVisible(() => get("status").then(showPipeline)), POLL_MS);
-    forever(() => followFlags().finally(() => showConnection(false)), POLL_MS);
+    keepOn(refreshSoon);
+    keepOn(watchPipeline);
+    keepOn(() => followFlags().finally(() => showConnection({ events: false })));
   },
 };

@@ -26,12 +26,24 @@ const source = {
   ],
   flags: (values) => pageOf(extract.flags[values.state ?? "raised"], "flags", values),
   items: (values) =>
-    pageOf(extract.items, "items", values, (item) => contains(item.item, values.q), (a, b) => rankOf(b, values.by) - rankOf(a, values.by)),
+    pageOf(
+      extract.items,
+      "items",
+      values,
+      (item) => contains(item.item, values.q),
+      (a, b) => rankOf(b, values.by) - rankOf(a, values.by),
+    ),
   users: (values) =>
-    pageOf(extract.users, "users", values, (account) => contains(account.user, values.q) && (!values.ring || account.ring === Number(values.ring))),
+    pageOf(
+      extract.users,
+      "users",
+      values,
+      (account) => contains(account.user, values.q) && (!values.ring || account.ring === Number(values.ring)),
+    ),
   audit: (values) => pageOf(extract.audit, "entries", values),
   explanation(kind, id) {
-    if (!source.hasPage(kind, id)) throw new Error(`this report has no page for that ${kind}; truestar explain has one for each`);
+    if (!source.hasPage(kind, id))
+      throw new Error(`this report has no page for that ${kind}; truestar explain has one for each`);
     return explanations[kind].get(id);
   },
   start() {

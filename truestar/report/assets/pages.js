@@ -5,7 +5,8 @@ const CLEARED_SHOWN = 3;
 const queue = (flags) => h("ul.queue", flags.map(flagRow));
 const title = (text, ...rest) => h("div.heading", h("h1", text), rest);
 const paged = (values) => ({ ...values, limit: PAGE_SIZE });
-const extractNote = ({ total, of }) => of > total && h("p.muted", `This report lists ${count(total)} of ${count(of)}; the files beside it have all.`);
+const extractNote = ({ total, of }) =>
+  of > total && h("p.muted", `This report lists ${count(total)} of ${count(of)}; the files beside it have all.`);
 
 function totalTiles({ items, ratings, held, flagged }) {
   return [
@@ -16,20 +17,34 @@ function totalTiles({ items, ratings, held, flagged }) {
 
 const PAGES = {
   flags: {
-    load: (values) => Promise.all([source.totals(), source.flags(paged(values)), source.flags({ state: "cleared", limit: CLEARED_SHOWN })]),
+    load: (values) =>
+      Promise.all([
+        source.totals(),
+        source.flags(paged(values)),
+        source.flags({ state: "cleared", limit: CLEARED_SHOWN }),
+      ]),
     draw: ([totals, list, cleared], values) => [
       h("div.tiles", totalTiles(totals), source.tiles()),
       title("Flags", tabs("flags", values, "state", { raised: "Raised", cleared: "Cleared" })),
       list.flags.length ? queue(list.flags) : card(null, empty(`No flags are ${values.state ?? "raised"}.`)),
       pager("flags", values, list.total),
       extractNote(list),
-      values.state !== "cleared" && cleared.total > 0 && [h("h2", "Cleared, with the largest corrections"), queue(cleared.flags)],
+      values.state !== "cleared" &&
+        cleared.total > 0 && [h("h2", "Cleared, with the largest corrections"), queue(cleared.flags)],
     ],
   },
   items: {
     load: (values) => source.items({ by: "gap", ...paged(values) }),
     draw: (list, values) => [
-      title("Items", tabs("items", values, "by", { gap: "Most corrected", reputation: "Best", ratings: "Most rated", held: "Most held" })),
+      title(
+        "Items",
+        tabs("items", values, "by", {
+          gap: "Most corrected",
+          reputation: "Best",
+          ratings: "Most rated",
+          held: "Most held",
+        }),
+      ),
       card(null, itemTable(list.items), pager("items", values, list.total)),
       extractNote(list),
     ],
@@ -45,7 +60,8 @@ const PAGES = {
   search: {
     load: ({ q }) => Promise.all([source.items(paged({ q, by: "ratings" })), source.users(paged({ q }))]),
     draw: ([items, users], { q }) => {
-      const more = (page, { total }) => total > PAGE_SIZE && h("div.pager", h("a.button", { href: href(page, { q }) }, "See all"));
+      const more = (page, { total }) =>
+        total > PAGE_SIZE && h("div.pager", h("a.button", { href: href(page, { q }) }, "See all"));
       return [
         title(["Ids that contain “", h("bdi.id", q), "”"]),
         card(`Items: ${count(items.total)}`, itemTable(items.items), more("items", items)),
@@ -59,7 +75,10 @@ const PAGES = {
     draw: (list, values) => {
       const [kind, other] = "item" in values ? ["item", "user"] : ["user", "item"];
       return [
-        title(["Ratings: ", idLink(kind, values[kind])], tabs("ratings", values, "status", { "": "All", held: "Held", admitted: "Admitted" })),
+        title(
+          ["Ratings: ", idLink(kind, values[kind])],
+          tabs("ratings", values, "status", { "": "All", held: "Held", admitted: "Admitted" }),
+        ),
         card(null, ratingTable(other, list.ratings), pager("ratings", values, list.total)),
       ];
     },

@@ -13,16 +13,28 @@ function period({ since, evidence: { until } }) {
 }
 
 function flagRow({ item, case: flag, severity, confirmed }) {
-  const [, tone, name] = flag.state === "raised" ? SEVERITIES.find(([least]) => severity >= least) : [0, "low", "Cleared"];
+  const [, tone, name] =
+    flag.state === "raised" ? SEVERITIES.find(([least]) => severity >= least) : [0, "low", "Cleared"];
   const figure = (label, value) => h("div", h("span.label", label), h("strong", value));
   return h(
     `li.flag.${tone}`,
     h(
       "div",
-      h("h3", idLink("item", item.item), badge(tone, name), badge("plain", DIRECTIONS[flag.direction]), confirmed && badge("good", "Confirmed")),
+      h(
+        "h3",
+        idLink("item", item.item),
+        badge(tone, name),
+        badge("plain", DIRECTIONS[flag.direction]),
+        confirmed && badge("good", "Confirmed"),
+      ),
       h("p.muted", flag.reason),
     ),
-    h("div.figures", figure("Mean", score(item.mean)), figure("Reputation", score(item.reputation)), figure("Held", count(item.held))),
+    h(
+      "div.figures",
+      figure("Mean", score(item.mean)),
+      figure("Reputation", score(item.reputation)),
+      figure("Held", count(item.held)),
+    ),
   );
 }
 
@@ -39,7 +51,11 @@ function itemTable(items) {
   return table(columns, items);
 }
 
-const accountBadges = (account) => [account.banned && badge("high", "Banned"), " ", account.ring > 0 && badge("medium", "In a ring")];
+const accountBadges = (account) => [
+  account.banned && badge("high", "Banned"),
+  " ",
+  account.ring > 0 && badge("medium", "In a ring"),
+];
 
 function accountTable(accounts) {
   if (!accounts.length) return empty("No users.");
@@ -68,7 +84,9 @@ function ratingTable(kind, ratings) {
 function auditTable(entries) {
   if (!entries.length) return empty("No moderator has acted yet.");
   const target = (entry) => [
-    ["item", "user"].map((kind) => entry[kind] != null && h("div", h("span.muted", `${kind} `), idLink(kind, entry[kind]))),
+    ["item", "user"].map(
+      (kind) => entry[kind] != null && h("div", h("span.muted", `${kind} `), idLink(kind, entry[kind])),
+    ),
     ["from", "until"].map((end) => entry[end] != null && h("div.muted", `${end} ${minute(entry[end])}`)),
   ];
   const columns = [
