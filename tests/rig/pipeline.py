@@ -1,6 +1,7 @@
 """One deployment, driven from outside through the command line."""
 
 import contextlib
+import functools
 import json
 import os
 import subprocess
@@ -8,13 +9,24 @@ import sys
 import uuid
 from pathlib import Path
 
+import truestar
 from stream.servers import Child
 from tests.rig import topics
+from truestar.marketplace import SMALLEST, generate
 from truestar.settings.sources import load_settings, variable_of
 
 ROOT = Path(__file__).parents[2]
 TRUESTAR = (sys.executable, "-m", "stream")
 COMMAND_SECONDS = 240
+
+
+@functools.cache
+def warm_up():
+    """Compile the engine here, once, rather than in every worker while a test's clock runs."""
+    from stream.warmup import compile_kernels  # slow to import
+
+    compile_kernels()
+    truestar.replay(generate(SMALLEST).log)
 
 
 class Pipeline(contextlib.ExitStack):
@@ -41,6 +53,7 @@ class Pipeline(contextlib.ExitStack):
 
     def start_worker(self, *arguments, launcher=TRUESTAR):
         """Start `truestar worker` and return at once."""
+        warm_up()
         worker = Child(f"worker {len(self.workers)}", [*launcher, "worker", *arguments], self.environment())
         self.workers.append(self.enter_context(worker))
         return worker

@@ -54,7 +54,8 @@ def read(broker, topic):
         ) as consumer:
             consumer.assign(partitions)
             for partition, end in (await consumer.end_offsets(partitions)).items():
-                while await consumer.position(partition) < end:
+                # The embedded broker understates the end; its answers to fetches do not.
+                while await consumer.position(partition) < max(end, consumer.highwater(partition) or 0):
                     records += (await consumer.getmany(partition, timeout_ms=200)).get(partition, [])
         return records
 
