@@ -13,12 +13,12 @@ _QUICK_AND_QUIET = {"reconnect.backoff.max.ms": 250, "log_level": 0}
 class Sender:
     """Delivers each record once, through broker restarts too."""
 
-    def __init__(self, pipeline):
+    def __init__(self, pipeline, *, bulk=False):
         self._topic = pipeline.topic
         self._errors = []
         self._producer = Producer(
             _QUICK_AND_QUIET
-            | {"bootstrap.servers": pipeline.broker, "enable.idempotence": True, "linger.ms": 2}
+            | {"bootstrap.servers": pipeline.broker, "enable.idempotence": True, "linger.ms": 20 if bulk else 2}
             | {"sticky.partitioning.linger.ms": 0, "delivery.report.only.error": True}
             | {"on_delivery": lambda error, _: self._errors.append(error)}
         )

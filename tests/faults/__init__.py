@@ -1,0 +1,1 @@
+"""A seeded harness that breaks a loaded pipeline and then audits it. See docs/faults.md."""

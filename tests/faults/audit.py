@@ -1,0 +1,162 @@
+"""What must be true once the faults are over and the pipeline has caught up."""
+
+import json
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+import redis
+
+from state.snapshot import read_snapshot
+from truestar.engine.step import ids_in
+
+OUTPUT_TOPICS = ("reputation-changes", "flagged-items", "decisions", "dead-letters")
+ROUNDING = 2e-6  # Files and events carry six decimals.
+
+
+@dataclass
+class Outcome:
+    """What was sent, and what the pipeline made of it."""
+
+    sent_ratings: dict  # (user, item): the event that should stand
+    sent_votes: dict  # (voter, author, item): the same
+    sent_malformed: list
+    ratings: list  # rows of the exported files
+    items: list
+    users: list
+    flags: list
+    tables: list  # of each item partition
+    records: dict  # topic: [(ce_id, bytes)], in the order of their offsets
+    step: float
+
+    @classmethod
+    def gather(cls, pipeline, load, folder):
+        pipeline.export(folder)
+        files = (
+            pl.read_csv(folder / f"{name}.csv", infer_schema_length=None).to_dicts()
+            for name in ("ratings", "items", "users")
+        )
+        flags = [json.loads(line) for line in (folder / "flags.jsonl").read_text().splitlines()]
+        with redis.Redis.from_url(pipeline.redis_url) as client:
+            tables = read_snapshot(client).items
+        records = {
+            topic: [(dict(record.headers)["ce_id"], record.value) for record in pipeline.records(topic)]
+            for topic in OUTPUT_TOPICS
+        }
+        sent = load.standing("ratings"), load.standing("votes"), load.malformed
+        return cls(*sent, *files, flags, tables, records, pipeline.settings.publish_step)
+
+    def events(self, topic):
+        """As a consumer that drops repeats sees them."""
+        return [json.loads(value) for value in dict(self.records[topic]).values()]
+
+    def repeats(self):
+        return sum(len(records) - len(dict(records)) for records in self.records.values())
+
+
+def ratings_count_once(outcome):
+    expected = Counter((*key, event["rating"], event["time"]) for key, event in outcome.sent_ratings.items())
+    yield from _differences(expected, Counter((r["user"], r["item"], r["rating"], r["time"]) for r in outcome.ratings))
+    for position, rows, name in ((0, outcome.users, "user"), (1, outcome.items, "item")):
+        counted = Counter({row[name]: row["ratings"] for row in rows})
+        yield from _differences(Counter(key[position] for key in outcome.sent_ratings), counted)
+    totals = Counter()
+    for (_, item), event in outcome.sent_ratings.items():
+        totals[item] += event["rating"]
+    for row in outcome.items:
+        if row["ratings"] and abs(row["mean"] - totals[row["item"]] / row["ratings"]) > ROUNDING:
+            yield f"wrong mean: {row}"
+
+
+def votes_count_once(outcome):
+    stored = Counter()
+    for tables in outcome.tables:
+        users, items = (ids_in(tables, what).series() for what in ("user", "item"))
+        reviews, votes = tables["reviews"], tables["votes"][~np.isnan(tables["votes"]["value"])]
+        on = reviews[votes["review"]]
+        stored.update(zip(users[votes["user"]], users[on["user"]], items[on["item"]], votes["value"], strict=True))
+        for tally, terms in (("weight", votes["weight"]), ("total", votes["weight"] * votes["value"])):
+            if not np.allclose(reviews[tally], np.bincount(votes["review"], terms, len(reviews)), atol=1e-4):
+                yield f"a review's {tally} is not the sum of its votes"
+    yield from _differences(Counter((*key, event["helpfulness"]) for key, event in outcome.sent_votes.items()), stored)
+
+
+def repeats_are_identical(outcome):
+    for topic, records in outcome.records.items():
+        first = {}
+        for identity, value in records:
+            if first.setdefault(identity, value) != value:
+                yield f"{topic} has two values for {identity}: {first[identity]} and {value}"
+
+
+def versions_rise(outcome):
+    for topic in ("reputation-changes", "flagged-items", "decisions"):
+        latest = defaultdict(int)
+        for event in outcome.events(topic):
+            if event["version"] <= latest[event["item"]]:
+                yield f"{topic} went from version {latest[event['item']]} to {event}"
+            latest[event["item"]] = event["version"]
+
+
+def no_change_is_missing(outcome):
+    """Each change names the reputation in the one before."""
+    latest = {}
+    for change in outcome.events("reputation-changes"):
+        if change["previous"] != latest.get(change["item"]):
+            yield f"{change} follows {latest.get(change['item'])}"
+        latest[change["item"]] = change["reputation"]
+
+
+def last_changes_agree_with_the_table(outcome):
+    """Last by offset, repeats and all: that is the record that compaction keeps."""
+    last = {
+        change["item"]: change for _, value in outcome.records["reputation-changes"] for change in [json.loads(value)]
+    }
+    for row in outcome.items:
+        change = last.get(row["item"])
+        if not change or change["held"] != row["held"]:
+            yield f"{change} is the last change of {row}"
+        elif abs((change["reputation"] or 0) - (row["reputation"] or 0)) > outcome.step + ROUNDING:
+            yield f"{change} is more than a step from {row}"
+
+
+def no_flag_is_missing(outcome):
+    def counted(flags):
+        return Counter((flag["item"], flag["state"], flag["time"], flag["reason"]) for flag in flags)
+
+    yield from _differences(counted(outcome.flags), counted(outcome.events("flagged-items")))
+
+
+def no_decision_is_missing(outcome):
+    last = {(decision["user"], decision["item"]): decision["status"] for decision in outcome.events("decisions")}
+    for row in outcome.ratings:
+        if (status := last.get((row["user"], row["item"]), "admitted")) != row["status"]:
+            yield f"the decisions leave this {status}: {row}"
+
+
+def no_dead_letter_is_missing(outcome):
+    yield from _differences(Counter(outcome.sent_malformed), Counter(dict(outcome.records["dead-letters"]).values()))
+
+
+CHECKS = (
+    ratings_count_once,
+    votes_count_once,
+    repeats_are_identical,
+    versions_rise,
+    no_change_is_missing,
+    last_changes_agree_with_the_table,
+    no_flag_is_missing,
+    no_decision_is_missing,
+    no_dead_letter_is_missing,
+)
+
+
+def audit(outcome):
+    """The violations, by the name of the check that found them."""
+    return {check.__name__: found for check in CHECKS if (found := list(check(outcome)))}
+
+
+def _differences(expected, found):
+    yield from (f"missing: {key} x{count}" for key, count in (expected - found).items())
+    yield from (f"extra: {key} x{count}" for key, count in (found - expected).items())

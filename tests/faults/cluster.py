@@ -1,0 +1,70 @@
+"""The servers and workers under test, with the supervisor that a deployment would have."""
+
+import contextlib
+import sys
+import time
+
+from tests.faults import launcher
+from tests.rig.traffic import Probe
+
+PATIENCE_SECONDS = 120
+FEWEST_WORKERS, MOST_WORKERS = 2, 3
+PROBES = 32  # All of them miss a given one of four partitions once in 10,000 rounds.
+_PULSE_SECONDS = 1.0
+
+
+class Cluster(contextlib.ExitStack):
+    def __init__(self, kafka, redis, pipeline, folder):
+        super().__init__()
+        self.kafka, self.redis, self.pipeline, self._folder = kafka, redis, pipeline, folder
+        self.workers = []  # those that should be running
+        self.crashed = []  # those that ended unasked, and were replaced
+
+    def open(self, sender, load):
+        self.fill()
+        self.workers[0].wait_until(lambda: "Working on" in self.workers[0].output())
+        self.probe, self._load = self.enter_context(Probe(self.pipeline, sender)), load
+
+    def add_worker(self):
+        command = (sys.executable, "-m", launcher.__name__, self._folder)
+        self.workers.append(self.pipeline.start_worker(launcher=command))
+
+    def fill(self):
+        while len(self.workers) < FEWEST_WORKERS:
+            self.add_worker()
+
+    def until(self, condition, what):
+        """Poll, and meanwhile replace any worker that has ended."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not condition():
+            if time.monotonic() > deadline:
+                raise AssertionError(f"waited {PATIENCE_SECONDS} s for {what}")
+            for worker in [worker for worker in self.workers if worker.exit_code is not None]:
+                self.workers.remove(worker)
+                self.crashed.append(worker)
+                self.add_worker()
+            self.probe.listen(0.05)
+
+    def pause(self, seconds):
+        end = time.monotonic() + seconds
+        self.until(lambda: time.monotonic() > end, "time to pass")
+
+    def await_flow(self):
+        """Return once new ratings get through every partition of every stage."""
+        self.probe.send(self._load.event_time, PROBES)
+        self.until(self.probe.listen, "ratings to flow")
+
+    def await_all_working(self):
+        self.until(lambda: all(map(self._is_working, self.workers)), "every worker to have work")
+
+    def spring_trap(self, worker, point, stage, signal_number):
+        """Return once the worker has reached the point and signalled itself."""
+        trap = launcher.trap_file(self._folder, worker.pid, point, stage)
+        draft = trap.with_name("draft")
+        draft.write_text(str(int(signal_number)))
+        draft.rename(trap)
+        self.until(lambda: not trap.exists(), f"{worker.name} to reach the point {point} in {stage}")
+
+    def _is_working(self, worker):
+        pulse = launcher.pulse_file(self._folder, worker.pid)
+        return pulse.exists() and time.time() - pulse.stat().st_mtime < _PULSE_SECONDS
