@@ -64,18 +64,24 @@ def _marked(view: View, node: int) -> np.ndarray:
 
 def _streaks(graph: Opinions) -> Iterator[np.ndarray]:
     """Those who take one stance on a subject, nearly one after the other."""
-    streaks = np.zeros(graph.subjects, STREAK)
-    leans = graph.lean[graph.by_subject.rows]
-    _best_streaks(graph.by_subject, leans, count_stances(graph.subject, graph.lean, graph.subjects), streaks)
+    streaks = best_streaks(graph)
     found = streaks[streaks["evidence"] >= STREAK_EVIDENCE]
     for _, stance, start, stop in found[np.argsort(-found["evidence"], kind="stable")]:
         rows = graph.by_subject.rows[start:stop]
         yield np.sort(graph.user[rows[STANCES[graph.lean[rows] + 2, stance]]])
 
 
+def best_streaks(graph: Opinions) -> np.ndarray:
+    """For each subject, the stretch of its rows in which one stance runs most surprisingly high."""
+    streaks = np.zeros(graph.subjects, STREAK)
+    leans = graph.lean[graph.by_subject.rows]
+    _scan(graph.by_subject, leans, count_stances(graph.subject, graph.lean, graph.subjects), streaks)
+    return streaks
+
+
 @lean
-def _best_streaks(by_subject: Groups, leans: np.ndarray, stances: np.ndarray, streaks: np.ndarray) -> None:
-    """For each subject, the stretch of rows with the greatest likelihood ratio (Kadane's scan)."""
+def _scan(by_subject: Groups, leans: np.ndarray, stances: np.ndarray, streaks: np.ndarray) -> None:
+    """Kadane's scan for the greatest likelihood ratio."""
     for subject, best in enumerate(streaks):
         first, end = by_subject.bounds[subject], by_subject.bounds[subject + 1]
         for stance, takers in enumerate(stances[subject]):

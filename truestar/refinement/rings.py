@@ -17,6 +17,8 @@ CORE_SHARE, CORE_ODDS = 0.3, 12.0
 is chance."""
 SMALL_BLOC = 30
 """Accounts from which a bloc shows its targets without guessing."""
+KNOWN_SHARE = 0.5
+"""A lead with more than this share of its accounts already in rings would only find those again."""
 BUSY_FACTOR = 20
 """An account this many times busier than a lead's median is in every lead: it is left out at the start."""
 LEAST_BUDGET, BUDGET_PER_ROW = 1_500_000, 0.05
@@ -33,20 +35,22 @@ class Ring(NamedTuple):
 def find_rings(graph: Opinions, settings: Rings) -> list[Ring]:
     """Every ring found. An account may be in several."""
     rings = []
-    caught = np.zeros(graph.users, bool)
+    caught, marked = np.zeros(graph.users, bool), np.zeros(len(graph.user), bool)
+    site_bands = _band_shares(graph.activity)
     for leads in find_leads(graph, settings):
         budget = settings.effort * (LEAST_BUDGET + BUDGET_PER_ROW * len(graph.user))
         for lead in leads:
             if budget <= 0:
                 break
-            if len(lead) < 2 or caught[lead].mean() > 0.5:
+            if len(lead) < 2 or caught[lead].mean() > KNOWN_SHARE:
                 continue
             activity = graph.activity[lead]
             bloc, cost = follow(graph, lead[activity <= BUSY_FACTOR * np.median(activity)], settings)
-            if bloc and is_ring(signs_of(graph, bloc), settings):
-                rings.append(_with_stragglers(graph, bloc, settings))
-                caught[rings[-1].members] = True
-            else:  # A ring is not charged for, so that one cannot use up the search for the next.
+            if bloc and not marked[bloc.targets.rows].all() and is_ring(signs_of(graph, bloc), settings):
+                ring = _with_stragglers(graph, bloc, site_bands, settings)
+                rings.append(ring)
+                caught[ring.members] = marked[ring.rows] = True
+            else:  # A new ring is not charged for, so that one cannot use up the search for the next.
                 budget -= cost
     return rings
 
@@ -75,18 +79,25 @@ def follow(graph: Opinions, members: np.ndarray, settings: Rings) -> tuple[Bloc 
     return bloc, cost
 
 
-def _with_stragglers(graph: Opinions, bloc: Bloc, settings: Rings) -> Ring:
+def _with_stragglers(graph: Opinions, bloc: Bloc, site_bands: np.ndarray, settings: Rings) -> Ring:
     """Once a ring is certain, add those with too few hits to prove it who are as active as its members.
 
     Accounts made in one batch are alike in activity, and on most sites few others are like them.
     """
     audience = bloc.audience
-    band = np.log2(graph.activity).astype(np.intp)
-    site = np.bincount(band)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        likeness = np.log(np.bincount(band[bloc.members], minlength=len(site)) / len(bloc.members) * len(band) / site)
-    joins = bloc.odds + likeness[band[audience.users]] > 0
+    band = _band(graph.activity[audience.users])
+    with np.errstate(divide="ignore"):
+        joins = bloc.odds + np.log(_band_shares(graph.activity[bloc.members])[band] / site_bands[band]) > 0
     work = audience.rows[joins[audience.who] & audience.takes_stance & audience.in_window]
     members = np.union1d(bloc.members, audience.users[joins])
     more_work = choose_targets(graph, members, settings).rows
     return Ring(members, np.unique(np.concatenate([bloc.targets.rows, work, more_work])))
+
+
+def _band(activity: np.ndarray) -> np.ndarray:
+    """Accounts within a doubling of each other."""
+    return np.log2(activity).astype(np.intp)
+
+
+def _band_shares(activity: np.ndarray) -> np.ndarray:
+    return np.bincount(_band(activity), minlength=np.iinfo(activity.dtype).bits) / max(1, len(activity))

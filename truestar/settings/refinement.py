@@ -31,4 +31,4 @@ class Rings(Section):
 
     min_faction: int = setting(3, "Like votes on a review, by voters with a stake, that can be a faction.", low=1)
     faction_evidence: float = setting(7.0, "Nats by which their share must pass the site's usual one.", low=0)
-    twin_cosine: float = setting(0.9, "User2Vec cosine above which voter and author count as one.", low=0, high=1)
+    twin_cosine: float = setting(0.8, "User2Vec cosine from which voter and author count as one.", low=0, high=1)
