@@ -13,21 +13,16 @@ from truestar.lab.stage import item_codes
 from truestar.log import Log
 from truestar.logs import cells
 from truestar.logs.files import open_sheet
-from truestar.logs.names import RATINGS, Form, candidates
+from truestar.logs.names import RATINGS, candidates
 from truestar.logs.sheet import Options, Sheet
 from truestar.settings import Settings
 
 FAKE_LABELS = ("1", "true", "yes", "fake", "spam")
-_LABELS = Form(
-    "labels",
-    "--labels",
-    {
-        "user": RATINGS.names["user"],
-        "item": RATINGS.names["item"],
-        "label": ["fake", "label", "spam", "isfake", "isspam"],
-    },
-    (("user", "label"),),
-)
+_COLUMN_NAMES = {
+    "user": RATINGS.names["user"],
+    "item": RATINGS.names["item"],
+    "label": ["fake", "label", "spam", "isfake", "isspam"],
+}
 _LABELS_SHOWN = 6
 
 
@@ -35,7 +30,7 @@ def read_labels(
     log: Log, path: Path, settings: Settings, fake_labels: tuple[str, ...] = FAKE_LABELS, targets: tuple[str, ...] = ()
 ) -> tuple[Log, Labelled]:
     """A settled log without its fake ratings, and with them. Ratings that have no label stay in both."""
-    sheet = open_sheet(path, Options(settings), _LABELS)
+    sheet = open_sheet(path, Options(settings), RATINGS)
     layout = _layout(sheet)
     key = [field for field in layout if field != "label"]
     table = sheet.load(layout)
@@ -64,7 +59,7 @@ def read_labels(
 def _layout(sheet: Sheet) -> dict[str, int]:
     """By the header if it names them; otherwise user and label, or user, item and label."""
     named = {
-        field: found[0] for field, usual in _LABELS.names.items() if (found := candidates(sheet.header or (), usual))
+        field: found[0] for field, usual in _COLUMN_NAMES.items() if (found := candidates(sheet.header or (), usual))
     }
     if {"user", "label"} <= named.keys():
         return named
