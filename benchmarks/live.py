@@ -1,0 +1,107 @@
+"""What the pipeline benchmarks share: Apache Kafka, a durable Redis, and a backlog to work through."""
+
+import contextlib
+import json
+import re
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Self
+
+import polars as pl
+import psutil
+
+from stream.servers import Child
+from tests.rig import topics
+from tests.rig.kafka import ApacheKafka
+from tests.rig.pipeline import Pipeline
+from tests.rig.redis import RedisServer
+from tests.rig.traffic import Sender
+from truestar.marketplace import generate
+
+PATIENCE_SECONDS = 1800
+_JOINED = r"Working on partitions (\[.*?\])"
+
+
+def rating_records(ratings: int) -> pl.Series:
+    """A generated marketplace's ratings as JSON, in time order."""
+    log = generate(ratings, votes=0).log
+    user, item, stars, moment = log.ratings
+    columns = {
+        "user": log.users[user],
+        "item": log.items[item],
+        "rating": stars.astype(int),
+        "time": moment.astype(int),
+    }
+    return pl.DataFrame(columns).select(pl.struct(pl.all()).struct.json_encode()).to_series()
+
+
+def time_of(record: str) -> int:
+    return json.loads(record)["time"]
+
+
+@contextlib.contextmanager
+def deployment(partitions: int = 1) -> Iterator[tuple[Pipeline, RedisServer]]:
+    """Empty servers with a ratings topic, and no worker yet."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ApacheKafka(Path(folder)) as kafka,
+        RedisServer(Path(folder)) as redis,
+        Pipeline(kafka.address, redis.url, {"partitions": partitions}) as pipeline,
+    ):
+        topics.create(kafka.address, [pipeline.topic("ratings")], partitions)
+        yield pipeline, redis
+
+
+def start_workers(pipeline: Pipeline, count: int = 1) -> list[Child]:
+    """Returns once they have shared out the partitions."""
+    workers = [pipeline.start_worker() for _ in range(count)]
+
+    def shares() -> list[list[int]]:
+        return [json.loads(["[]", *re.findall(_JOINED, worker.output())][-1]) for worker in workers]
+
+    workers[0].wait_until(lambda: all(shares()) and sum(map(len, shares())) == pipeline.settings.partitions)
+    return workers
+
+
+def fill(pipeline: Pipeline, records: Iterable[str]) -> None:
+    sender = Sender(pipeline, bulk=True)
+    sender.send("ratings", records)
+    sender.flush()
+
+
+class Peaks(threading.Thread):
+    """Samples the memory of some processes, with their children, for as long as the `with` block lasts."""
+
+    def __init__(self, processes: list[Child]) -> None:
+        super().__init__(daemon=True)
+        self.bytes = [0] * len(processes)
+        self._processes, self._finished = processes, threading.Event()
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._finished.set()
+        self.join()
+
+    def run(self) -> None:
+        while not self._finished.wait(0.1):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                self.bytes = list(map(max, self.bytes, map(resident_bytes, self._processes)))
+
+
+def family(process: Child) -> list[psutil.Process]:
+    """A process and all that it has started."""
+    parent = psutil.Process(process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+def cpu_seconds(process: Child) -> float:
+    return sum(sum(member.cpu_times()[:4]) for member in family(process))
+
+
+def resident_bytes(process: Child) -> int:
+    return sum(member.memory_info().rss for member in family(process))
