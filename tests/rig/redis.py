@@ -8,6 +8,8 @@ from stream.servers import HOST, free_port
 from tests.rig.certificates import Certificates
 from tests.rig.server import Server
 
+DURABLE = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction", "save": ""}
+
 
 class RedisServer(Server):
     """With `tls` it speaks only TLS, under a certificate from `certificates.authority`."""
@@ -19,9 +21,7 @@ class RedisServer(Server):
         self.port = free_port()
         self.certificates = Certificates.issue(folder) if tls else None
         self.url = f"{'rediss' if tls else 'redis'}://{f':{password}@' if password else ''}{HOST}:{self.port}"
-        self.options = {"bind": HOST, "port": self.port, "dir": folder, "save": ""}
-        self.options |= {"appendonly": "yes", "appendfsync": "always"}
-        self.options |= {"maxmemory-policy": "noeviction", "requirepass": password or ""}
+        self.options = {"bind": HOST, "port": self.port, "dir": folder, "requirepass": password or ""} | DURABLE
         if self.certificates:
             self.options |= {"port": 0, "tls-port": self.port, "tls-auth-clients": "no"}
             self.options |= {"tls-cert-file": self.certificates.server, "tls-key-file": self.certificates.server}
