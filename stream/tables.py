@@ -41,7 +41,7 @@ class RedisStore(Store[str, dict[str, Any]]):
     def _refuse(self, *_: Any, **__: Any) -> None:
         raise TypeError(f"table {self._stage} changes only through its agent")
 
-    __setitem__ = __delitem__ = apply_changelog_batch = reset_state = backup_partition = restore_backup = _refuse
+    __setitem__ = __delitem__ = apply_changelog_batch = reset_state = backup_partition = restore_backup = _refuse  # type: ignore[assignment]
 
 
 class RedisTable(faust.Table):

@@ -43,6 +43,8 @@ class Reader:
         for node, topics in (await self._cluster.by_leader(self._in_turn(offsets))).items():
             if node not in self._asked:
                 self._asked[node] = asyncio.create_task(self._fetch_from(node, topics, wait))
+                # The caller may never come back for this answer, and then has no use for its error either.
+                self._asked[node].add_done_callback(lambda task: task.cancelled() or task.exception())
         if not self._asked:
             await asyncio.sleep(wait)
             return {}

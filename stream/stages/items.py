@@ -94,6 +94,8 @@ class Items(Receiver[ItemStep]):
         for number, partition in self.owned.items():
             if entries := await asyncio.to_thread(doubts.read, self.context.redis, partition.lease.place):
                 self._doubts[number] = entries
+            # A commit can record only the sends before it.
+            partition.is_due |= partition.lease.progress.written != self._written
         ends = await self._cluster.offsets(await self._cluster.all_partitions(self._changes), LATEST)
         if any(ends.get(TopicPartition(self._changes, number), 0) < end for number, end in self._written.items()):
             log.warning("Topic %s was recreated or truncated. Publishing all scores again.", self._changes)

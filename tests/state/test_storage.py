@@ -1,0 +1,162 @@
+"""Tables in Redis against the same tables in memory."""
+
+import json
+
+import pytest
+
+from state import lease, snapshot
+from state.connection import connect
+from state.deployment import Deployment, create_deployment, find_deployment
+from state.indexes import index_new_rows, index_tables
+from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, Place
+from state.progress import read_heads
+from state.rows import StoredPartition
+from truestar import TruestarError
+from truestar.engine.local import LocalPipeline
+from truestar.engine.step import ids_in
+from truestar.events.decode import Decoder
+from truestar.events.history import batches_of
+from truestar.marketplace import generate
+from truestar.scale import FIVE_STARS
+from truestar.settings import Settings
+
+PLACE = Place("items", 0)
+DEPLOYED = Deployment(id=2**47 + 5, partitions=1, method="guard", scale=FIVE_STARS, topics={}, starts={})
+
+
+@pytest.fixture
+def redis(redis_url):
+    with connect(redis_url) as redis:
+        create_deployment(redis, DEPLOYED)
+        yield redis
+
+
+class Owner:
+    """The item partition's writer."""
+
+    def __init__(self, redis):
+        self.redis, self.engine, self.indexes = redis, LocalPipeline(Settings()), index_tables("items")
+        self.step = self.engine.items
+        self.tables = self.step.tables | self.indexes
+        self.lease, self.unsent = lease.claim(redis, DEPLOYED, PLACE, self.tables)
+
+    def prepare(self, batch, causes=None):
+        self.engine.apply(batch)
+        index_new_rows(self.indexes, self.step, DEPLOYED.id)
+        commit = lease.prepare(self.lease, self.tables, b"outbox", causes or {})
+        for table in self.tables.values():
+            table.mark_saved()
+        return commit
+
+    def commit(self, batch, causes=None):
+        return lease.store(self.redis, [self.prepare(batch, causes)])[0]
+
+
+def batches(size=700):
+    return batches_of(generate(8_000).log, size=size)
+
+
+def as_bytes(tables):
+    return {name: getattr(table, "rows", table).tobytes() for name, table in tables.items()}
+
+
+@pytest.fixture
+def owner(redis):
+    owner = Owner(redis)
+    assert all(map(owner.commit, batches()))
+    return owner
+
+
+def test_the_next_owner_and_readers_get_the_same_bytes(redis, owner):
+    assert owner.tables["ledger"].rows.nbytes > 3 * PAGE_BYTES
+    assert as_bytes(snapshot.read_partition(redis, PLACE)) == as_bytes(owner.step.tables)
+    successor = Owner(redis)
+    assert as_bytes(successor.tables) == as_bytes(owner.tables)
+    assert successor.unsent == b"outbox"
+    assert successor.lease.epoch > owner.lease.epoch
+
+
+def test_rows_are_found_by_key(redis, owner):
+    stored, tables = StoredPartition(redis, DEPLOYED, PLACE), owner.step.rows()
+    for what, table in (("item", "items"), ("user", "raters")):
+        names = ids_in(tables, what).texts()
+        assert [stored.code(what, name) for name in names[::7]] == list(range(0, len(names), 7))
+        assert stored.texts(what, [3, 0]) == [names[3], names[0]]
+        assert stored.rows(table, [5, 2]).tobytes() == tables[table][[5, 2]].tobytes()
+        assert stored.code(what, "nobody") is None
+    assert [stored.review(r["user"], r["item"]) for r in tables["reviews"][::50]] == [
+        *range(0, stored.size("reviews"), 50)
+    ]
+    assert stored.review(10**6, 0) is None
+    assert stored.span("ledger", 1_000, 4_000).tobytes() == tables["ledger"][1_000:4_000].tobytes()
+
+
+def test_an_erased_id_is_nowhere_in_redis(redis):
+    owner, decoder = Owner(redis), Decoder(Settings())
+
+    def is_stored():
+        return any(b"erase-me" in redis.get(key) for key in redis.scan_iter(_type="string"))
+
+    owner.commit(decoder.decode("ratings", [b'{"user": "erase-me", "item": "x", "rating": 3}'], [0])[0])
+    assert is_stored()
+    owner.commit(decoder.decode("commands", [b'{"action": "erase", "user": "erase-me", "by": "m"}'], [0])[0])
+    assert not is_stored()
+    assert StoredPartition(redis, DEPLOYED, PLACE).code("user", "erase-me") is None
+
+
+def test_a_reader_gets_one_commits_state_while_more_are_made(redis, monkeypatch):
+    owner, waiting, states = Owner(redis), batches(size=150), []
+    for _ in range(20):
+        owner.commit(next(waiting))
+    read_whole = snapshot.read_whole
+
+    def read_amid_commits(*arguments):
+        for piece in read_whole(*arguments):
+            owner.commit(next(waiting))
+            states.append(as_bytes(owner.step.tables))
+            yield piece
+
+    monkeypatch.setattr(snapshot, "read_whole", read_amid_commits)
+    assert as_bytes(snapshot.read_partition(redis, PLACE)) == states[-1] != states[0]
+    owner.commit(next(waiting))
+    assert not redis.keys("*journal*") and not redis.exists(PLACE.readers)
+
+
+def test_a_former_owner_writes_nothing(redis):
+    former, waiting = Owner(redis), batches()
+    former.commit(next(waiting))
+    before = as_bytes(Owner(redis).step.tables)
+
+    assert lease.settle(redis, [former.lease]) == [False]
+    assert not former.commit(next(waiting))
+
+    assert as_bytes(snapshot.read_partition(redis, PLACE)) == before
+    assert read_heads(redis, [PLACE])[PLACE].unsent
+
+
+def test_a_commit_whose_answer_was_lost_can_be_stored_again(redis):
+    owner = Owner(redis)
+    commit = owner.prepare(next(batches()))
+    assert lease.store(redis, [commit, commit]) == [True, True]
+    assert read_heads(redis, [PLACE])[PLACE].commits == 1
+
+
+def test_a_commit_is_refused_once_redis_has_forgotten_one_before_it(redis):
+    waiting = batches()
+    assert not Owner(redis).commit(next(waiting), causes={12345: 1})
+    owner = Owner(redis)
+    assert owner.commit(next(waiting))
+    redis.hset(COMMITS, owner.lease.epoch, 0)
+    assert not owner.commit(next(waiting))
+
+
+def test_a_lost_page_is_refused(redis, owner):
+    redis.delete(f"{PLACE.head}:ledger:1")
+    with pytest.raises(TruestarError, match="lost part of truestar:items:0:ledger"):
+        Owner(redis)
+
+
+def test_another_format_is_refused(redis):
+    redis.set(DEPLOYMENT, json.dumps({"format": "99.1"}))
+    with pytest.raises(TruestarError, match=r"format 99\.1"):
+        find_deployment(redis)

@@ -1,0 +1,102 @@
+"""A backlog is worked off in order of event time, and no faster than the servers take it."""
+
+import asyncio
+
+import numpy as np
+import polars as pl
+import pytest
+
+import truestar
+from tests.stream.crew import eventually, ratings
+from truestar.lab.injection import with_accounts
+from truestar.logs import read_log
+from truestar.marketplace import generate
+
+
+async def test_partitions_of_unequal_length_are_merged_by_time(crew):
+    crew.set({"worker.batch_events": 50})
+    await crew.create("ratings", partitions=2)
+    events = ratings(1_000)
+    events[3]["time"] = 4e9  # One absurd time must not hold its partition back.
+    await crew.send("ratings", [event for k, event in enumerate(events) if k % 10], partition=0)
+    await crew.send("ratings", events[::10], partition=1)
+
+    await crew.run(await crew.hand())
+
+    assert crew.result().ratings["user"].to_list() == [event["user"] for event in events]
+
+
+async def test_a_backlog_waits_for_a_worker_that_is_late_but_not_for_ever(crew):
+    crew.set({"partitions": 2, "worker.batch_events": 50, "worker.level_patience": 3})
+    await crew.send("ratings", ratings(1_000))
+    hand = await crew.hand([0])
+
+    await crew.run(hand, until=asyncio.sleep(0.5))
+    assert hand.intake.monitor.events == 0
+    await crew.run(hand, until=eventually(lambda: hand.intake.monitor.events == 1_000))
+
+
+async def test_live_traffic_does_not_wait_for_a_silent_worker(crew):
+    crew.set({"partitions": 2, "worker.level_patience": 1_000})
+    await crew.send("ratings", ratings(10))
+    hand = await crew.hand([0])
+
+    await hand.turn(hand.users, hand.intake)
+
+    assert hand.intake.monitor.events == 10
+
+
+async def test_a_fast_worker_keeps_level_with_a_slow_one(crew):
+    crew.set({"partitions": 2, "worker.batch_events": 100})
+    for partition in (0, 1):
+        await crew.send("ratings", ratings(4_000)[partition::2], partition)
+    fast, slow = await crew.hand([0]), await crew.hand([1])
+    while slow.intake.monitor.events < 300:
+        await slow.turn(slow.users, slow.intake)
+        await fast.turn(fast.users, *[fast.intake] * 3)
+
+    assert 0 < fast.intake.monitor.events <= slow.intake.monitor.events + 200
+
+
+async def test_a_stalled_redis_stops_the_fetching(crew):
+    await crew.publish(generate(60_000, votes=0).log)
+    crew.set({"worker.batch_events": 100})
+    hand = await crew.hand()
+    await hand.turn(*hand.stages)
+    fetched = [source.offset for source in hand.intake.owned[0].sources]
+    crew.redis.client_pause(1_000)
+
+    await crew.run(hand, until=asyncio.sleep(0.5))
+
+    assert [source.offset for source in hand.intake.owned[0].sources] == fetched
+    assert max(fetched) < 60_000
+
+
+def with_bursts(log, targets=10):
+    """New accounts give popular items a fifth as many ratings again, within a day, all 1 or all 5."""
+    real, random = log.ratings, np.random.default_rng(0)
+    start = np.quantile(real.time, 0.6)
+    chosen = np.argsort(-np.bincount(real.item[real.time < start]), kind="stable")[20 : 20 + targets]
+    item = np.repeat(chosen, np.bincount(real.item)[chosen] // 5)
+    means = np.bincount(real.item, real.value) / np.bincount(real.item)
+    log, crew = with_accounts(log, len(item))
+    fake = (crew, item, np.where(means[item] > 3.5, 1.0, 5.0), start + random.integers(0, 86_400, len(item)))
+    both = type(real)(*(np.append(old, new.astype(old.dtype)) for old, new in zip(real, fake, strict=True)))
+    return truestar.log.Log(log.users, log.items, both.take(np.argsort(both.time, kind="stable")), log.scale), crew
+
+
+@pytest.mark.parametrize("attacked", [False, True])
+async def test_a_movielens_backfill_through_four_partitions_and_two_workers(crew, data, attacked):
+    log = read_log([data / "ml-100k" / "u.data"], crew.settings).log
+    log, shills = with_bursts(log) if attacked else (log, [])
+    crew.set({"partitions": 4})
+    await crew.publish(log)
+
+    await crew.run(await crew.hand([0, 1]), await crew.hand([2, 3]))
+
+    result, is_fake = crew.result(), pl.col("user").is_in(log.users.gather(shills).to_list())
+    held = (pl.col("status") == "held").mean()
+    assert result.ratings.filter(~is_fake).select(held).item() <= 0.01
+    assert (result.items.filter(pl.col("ratings") >= 20)["flags"] > 0).mean() <= 0.02 + 0.011 * attacked
+    if attacked:
+        assert result.ratings.filter(is_fake).select(held).item() >= 0.9
