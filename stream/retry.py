@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
@@ -31,19 +32,22 @@ def describe(error: Exception) -> str:
     return f"Redis: {error}" if isinstance(error, redis.RedisError) else f"Kafka: {error}"
 
 
-async def persist(attempt: Callable[[], Awaitable[T]], monitor: StageMonitor | None = None) -> T:
-    """Try until it works, or fails for a reason that will not pass."""
+async def persist(
+    attempt: Callable[[], Awaitable[T]], monitor: StageMonitor | None = None, *, patience: float = math.inf
+) -> T:
+    """Try until it works, fails for a reason that will not pass, or has failed for `patience` seconds."""
+    deadline = time.monotonic() + patience
     pause, remind_at = _FIRST_PAUSE, time.monotonic() + _LONGEST_PAUSE
     monitor = monitor or StageMonitor()
     while True:
         try:
             result = await attempt()
         except Exception as error:
-            if not may_pass(error):
+            if not may_pass(error) or time.monotonic() > deadline:
                 raise
             if time.monotonic() >= remind_at:
                 monitor.trouble, remind_at = describe(error), time.monotonic() + _REMIND_EVERY
-                log.warning("Waiting, with nothing lost. %s", monitor.trouble)
+                log.warning("Trying again. %s", monitor.trouble)
             await asyncio.sleep(pause)
             pause = min(2 * pause, _LONGEST_PAUSE)
         else:

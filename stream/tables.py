@@ -22,11 +22,14 @@ class RedisStore(Store[str, dict[str, Any]]):
         self._context, self._stage, self._what = context, stage, stage.removesuffix("s")
 
     def __getitem__(self, key: str) -> dict[str, Any]:
-        partition = StoredPartition.holding(self._context.redis, self._context.deployment, self._stage, key)
+        partition = self._holding(key)
         if (code := partition.code(self._what, key)) is None:
             raise KeyError(key)
         rows = partition.rows(self._stage, [code])
         return {name: rows[name][0].tolist() for name in rows.dtype.names or ()}
+
+    def __contains__(self, key: object) -> bool:
+        return isinstance(key, str) and self._holding(key).code(self._what, key) is not None
 
     def __iter__(self) -> Iterator[str]:
         for number in range(self._context.deployment.partitions):
@@ -37,6 +40,9 @@ class RedisStore(Store[str, dict[str, Any]]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+    def _holding(self, key: str) -> StoredPartition:
+        return StoredPartition.holding(self._context.redis, self._context.deployment, self._stage, key)
 
     def _refuse(self, *_: Any, **__: Any) -> None:
         raise TypeError(f"table {self._stage} changes only through its agent")

@@ -30,6 +30,12 @@ OnAssignment = Callable[[frozenset[int] | None], None]
 _HEARTBEATS_PER_SESSION = 12
 _METADATA_AGE_MS = 10_000
 _ANSWER_SECONDS = 5
+_MOST_FAILED_CHECKS = 10
+_GROUP_FIXES = {
+    errors.GroupAuthorizationFailedError: "grant this Kafka user access to it, or set kafka.group",
+    errors.InconsistentGroupProtocolError: "another program uses that name, so set kafka.group",
+    errors.InvalidSessionTimeoutError: "bring kafka.session_timeout within the broker's limits",
+}
 
 
 @dataclass
@@ -125,6 +131,7 @@ class BatchApp(faust.App):
         super().__init__(group_of(settings), web_enabled=False, stream_wait_empty=False, **options)
         self.settings, self.on_assignment = settings, on_assignment
         self.assignor_of_stages = Assignor(partitions)
+        self._failed_checks = 0
 
     def batched_topic(self, *names: str) -> TopicT:
         return self.topic(*names, schema=_AsFetched(), acks=False)
@@ -153,18 +160,22 @@ class BatchApp(faust.App):
             await delivery.done
 
     async def commit_offsets(self, offsets: Mapping[TopicPartition, int]) -> None:
-        """Tell Kafka, for the sake of lag tools. This also shows the group that the event loop is alive."""
+        """Tell Kafka, for the sake of lag tools."""
+        # A rebalance, or a broker that is away: the next call makes up for it.
+        with contextlib.suppress(TimeoutError, errors.KafkaError):
+            async with asyncio.timeout(_ANSWER_SECONDS):
+                await self._on_group_thread(self._commit(offsets))
+
+    async def check_membership(self) -> None:
+        """Raise if the consumer has given up on its group. This also shows the group that the event loop is alive."""
         try:
-            with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._on_group_thread(self._commit(offsets)), _ANSWER_SECONDS)
-        except (errors.GroupAuthorizationFailedError, errors.InconsistentGroupProtocolError) as error:
-            raise TruestarError(
-                f"Kafka refuses consumer group {self.conf.id} ({error.message}): grant access, or set kafka.group"
-            ) from None
-        except errors.InvalidSessionTimeoutError:
-            raise TruestarError("Kafka refuses kafka.session_timeout: raise it to the broker's minimum") from None
-        except errors.KafkaError:
-            pass  # A rebalance, or a broker that is away: the next call makes up for it.
+            await self._on_group_thread(self._group.member.getmany())  # Everything is paused.
+            self._failed_checks = 0
+        except errors.KafkaError as error:
+            self._failed_checks += 1
+            if type(error) in _GROUP_FIXES or self._failed_checks == _MOST_FAILED_CHECKS:
+                fix = _GROUP_FIXES.get(type(error), "start the worker again")
+                raise TruestarError(f"cannot stay in consumer group {self.conf.id} ({error}): {fix}") from None
 
     async def group_offset(self, partition: TopicPartition) -> int | None:
         return await self._on_group_thread(self._group.member.committed(partition))
@@ -181,7 +192,6 @@ class BatchApp(faust.App):
 
     async def _commit(self, offsets: Mapping[TopicPartition, int]) -> None:
         member = self._group.member
-        await member.getmany()  # Everything is paused: this only raises the group's errors.
         if ours := {partition: offsets[partition] for partition in member.assignment() & offsets.keys()}:
             await member.commit(ours)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import functools
 import gc
 import logging
 import signal
@@ -34,6 +35,10 @@ _LEAVE_SECONDS = 1.0
 
 async def run_worker(settings: Settings, *, rebuild: bool = False, accept_loss: bool = False) -> None:
     """Work until SIGTERM or SIGINT. Any error that waiting cannot cure is raised."""
+    if settings.http:
+        from stream.web.access import listening_address  # slow to import
+
+        listening_address(settings)
     redis, monitor = connect(settings.redis), Monitor()
     async with contextlib.AsyncExitStack() as stack:
         stack.enter_context(explained(redis))
@@ -42,10 +47,11 @@ async def run_worker(settings: Settings, *, rebuild: bool = False, accept_loss: 
             return await stack.enter_async_context(Cluster(settings))
 
         shared = await cluster()
-        deployment = await open_deployment(shared, redis, rebuild=rebuild, accept_loss=accept_loss)
+        opening = functools.partial(open_deployment, shared, redis, rebuild=rebuild, accept_loss=accept_loss)
+        deployment = await persist(opening, patience=settings.kafka.request_timeout)
         settings = replace(settings, scale=deployment.scale, partitions=deployment.partitions)
         if settings.http:
-            from stream.web import serve  # slow to import
+            from stream.web import serve
 
             await stack.enter_async_context(serve(settings, monitor))
         await asyncio.to_thread(compile_kernels, settings)
@@ -109,6 +115,7 @@ class Worker:
     async def _keep_house(self) -> None:
         while True:
             await asyncio.sleep(_HOUSEKEEPING_SECONDS)
+            await self.app.check_membership()
             await self._commit_offsets()
             await persist(lambda: provide_topics(self._cluster, self._context.deployment.partitions))
 

@@ -60,7 +60,8 @@ class Cluster:
     async def __aenter__(self) -> Self:
         self._client = AIOKafkaClient(**self._options)
         try:
-            await asyncio.wait_for(self._client.bootstrap(), _CONNECT_SECONDS)
+            async with asyncio.timeout(_CONNECT_SECONDS):
+                await self._client.bootstrap()
         except (errors.KafkaError, OSError) as error:
             cause = "no answer" if isinstance(error, TimeoutError) else await self._why_unreachable()
             raise TruestarError(f"cannot use Kafka at {self.settings.broker}: {cause}") from None
@@ -158,7 +159,8 @@ class Cluster:
         options = dict(self._options)
         host, port, _ = get_ip_port_afi(options.pop("bootstrap_servers")[0])
         try:
-            (await asyncio.wait_for(create_conn(host, port, **options), _CONNECT_SECONDS)).close()
+            async with asyncio.timeout(_CONNECT_SECONDS):
+                (await create_conn(host, port, **options)).close()
         except ConnectionRefusedError:
             return "connection refused"
         except (errors.KafkaConnectionError, ConnectionError, TimeoutError):

@@ -26,7 +26,6 @@ class Fetched(NamedTuple):
     start: int
     next: int  # past the records, and any transaction markers or compacted gaps after them
     end: int  # of the partition
-    has_more: bool = False
 
 
 class Reader:
@@ -70,9 +69,7 @@ class Reader:
         for where, (_, stable_end, *rest) in self._cluster.answers(response):
             aborted, data = rest[1 if response.API_VERSION >= 5 else 0], rest[-1]
             found[where] = _unpacked(data or b"", aborted or [], starts[where], stable_end)
-        # A partition that yields nothing from an empty response is not waited for, whatever its end says.
-        has_moved = any(got.next > got.start for got in found.values())
-        return {where: got._replace(has_more=has_moved and got.next < got.end) for where, got in found.items()}
+        return found
 
 
 def _unpacked(data: bytes, aborted: list[tuple[int, int]], start: int, end: int) -> Fetched:

@@ -32,6 +32,8 @@ log = logging.getLogger(__name__)
 _LOOK_EVERY, _APPLIED_EVERY = 0.25, 0.02  # seconds
 _APPLY_SECONDS = 120
 _AFTER_FAILURE_SECONDS = 15
+_CHEAP_SECONDS = 30
+"""A pass rests for as long as it ran beyond this, so that a trickle of input does not keep a core busy."""
 
 
 class _Failed(Exception):
@@ -88,6 +90,7 @@ class Refiner:
         else:
             log.info("Refined in %.1f s, with %d messages.", seconds, messages)
             self._context.monitor.counts["refinements"] += 1
+            self._rest_until = time.monotonic() + seconds - _CHEAP_SECONDS
             await self._ask(write_refinement, replace(state, covered=state.attempted, failures=0))
         finally:
             work.cancel()

@@ -76,11 +76,10 @@ class Intake(Stage[IntakePartition]):
         held, streams, moved = partition.lease, [], False
         refused: list[Refused] = []
         for lane in sorted(partition.lanes.values(), key=lambda lane: lane.rank):
-            before = lane.position
             events, its_refused = lane.take(horizon, self._size)
-            if len(events) or lane.position != before:
+            if len(events) or lane.position != lane.committed:
                 lane.source.note_in(held.progress, lane.position)
-                moved, refused = True, refused + its_refused
+                lane.committed, moved, refused = lane.position, True, refused + its_refused
             if len(events):
                 streams.append(events)
                 held.progress.events += len(events)
@@ -116,8 +115,8 @@ class Intake(Stage[IntakePartition]):
                     if (where := TopicPartition(name, present)) not in partition.lanes:
                         partition.lanes[where] = Lane(topic, Source.resume(where, progress, self.context.deployment))
                 for gone in [read for read in progress.positions.get(name, ()) if read >= counts[name]]:
-                    self.context.report_loss(f"topic {name} was deleted or recreated since it was last read", _FIX)
-                    del progress.positions[name][gone]
+                    if progress.positions[name].pop(gone).offset:
+                        self.context.report_loss(f"topic {name} was deleted or recreated since it was last read", _FIX)
             partition.lanes = {at: lane for at, lane in partition.lanes.items() if at.partition < counts[at.topic]}
 
     def _mend(self, source: Source, happened: str, first: int) -> None:
@@ -125,5 +124,4 @@ class Intake(Stage[IntakePartition]):
         source.restart(first)
         for partition in self.owned.values():
             if (old := partition.lanes.get(source.where)) is not None:
-                partition.lanes[source.where] = lane = Lane(old.topic, source)
-                lane.position = -1  # so that the next commit records the new start
+                partition.lanes[source.where] = Lane(old.topic, source)

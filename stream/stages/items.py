@@ -81,7 +81,8 @@ class Items(Receiver[ItemStep]):
         partition, unsent = await super()._claim(place)
         held, where = partition.lease, partition.source.where
         held.progress.version_base = max(held.progress.version_base, self.context.deployment.version_base)
-        if max(await self._group_offset(where) or 0, self.offsets.get(where, 0)) > partition.source.offset:
+        reached = max(await self._group_offset(where) or 0, self._offsets.get(place.partition, {}).get(where, 0))
+        if reached > partition.source.offset:
             log.warning("Redis holds an older state of %s. Catching up, and publishing all its scores again.", place)
             # The epoch counts microseconds, so it is above any version that was published and then forgotten.
             held.progress.version_base, held.progress.restate_from = held.epoch, 0

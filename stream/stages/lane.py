@@ -21,13 +21,18 @@ Refused = tuple[TopicPartition, Record, str]
 class Lane:
     def __init__(self, topic: str, source: Source) -> None:
         self.topic, self.source, self.rank = topic, source, INPUTS.index(topic)
-        self.position = source.offset  # everything before it has been taken
+        self.committed: int | None = None
         self._waiting = Batch(blank_events(0), Ids.of([]), Ids.of([]))
         self._offsets, self._due = np.empty(0, np.int64), np.empty(0)
         self._refused: list[Refused] = []
 
     def __len__(self) -> int:
         return len(self._waiting)
+
+    @property
+    def position(self) -> int:
+        """Everything before this offset has been taken."""
+        return int(self._offsets[0]) if len(self) else self.source.offset
 
     def fill(self, fetched: Fetched, decoder: Decoder) -> None:
         self.source.advance(fetched)
@@ -60,7 +65,6 @@ class Lane:
         )
         taken, self._waiting = self._waiting[:count], self._waiting[count:]
         self._offsets, self._due = self._offsets[count:], self._due[count:]
-        self.position = int(self._offsets[0]) if len(self) else self.source.offset
         passed = bisect.bisect_left(self._refused, self.position, key=lambda refused: refused[1].offset)
         refused, self._refused = self._refused[:passed], self._refused[passed:]
         return taken, refused

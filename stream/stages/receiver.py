@@ -39,7 +39,7 @@ class StepPartition(Generic[S]):
     step: S
     indexes: dict[str, Table]
     source: Source
-    is_due: bool = False  # for a commit, even without a record
+    is_due: bool = True  # for a commit, even without a record
 
     @property
     def tables(self) -> dict[str, Table]:

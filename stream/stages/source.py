@@ -10,6 +10,9 @@ from state.progress import Position, Progress
 from stream.kafka.cluster import EARLIEST, LATEST, Cluster
 from stream.kafka.reader import GLANCE_SECONDS, Fetched, Reader, Record
 
+_MOST_FRUITLESS = 100
+"""Fetches in a row that bring nothing, after which a partition is not waited for, whatever its end says."""
+
 
 @dataclass
 class Source:
@@ -18,6 +21,7 @@ class Source:
     landmark: tuple[int, int] | None
     end: int = 0
     behind: bool = True  # the last fetch left records on the broker
+    _fruitless: int = 0
 
     @classmethod
     def resume(cls, where: TopicPartition, progress: Progress, deployment: Deployment) -> "Source":
@@ -25,7 +29,9 @@ class Source:
         return cls(where, position.offset, position.landmark)
 
     def advance(self, fetched: Fetched) -> None:
-        self.offset, self.end, self.behind = fetched.next, fetched.end, fetched.has_more
+        self.offset, self.end = fetched.next, fetched.end
+        self._fruitless = self._fruitless + 1 if fetched.start == fetched.next < fetched.end else 0
+        self.behind = self.offset < self.end and self._fruitless < _MOST_FRUITLESS
         if fetched.records:
             self.landmark = _landmark(fetched.records[-1])
 

@@ -54,12 +54,17 @@ class Stage(ABC, Generic[P]):
         self.context, self.monitor = context, context.monitor.stages[self.name]
         self.assigned: frozenset[int] = frozenset()
         self.owned: dict[int, P] = {}
-        self.offsets: dict[TopicPartition, int] = {}  # as committed to Redis
+        self._offsets: dict[int, dict[TopicPartition, int]] = {}  # of each partition's last commit here
         self._cluster, self._reader = writing, Reader(reading)
         self._committer = Committer(context, writing, self.monitor)
         self._barred_until: dict[int, float] = {}
         self._polled_at = self._reviewed_at = self._watched_at = -float("inf")
         self._hurried = False
+
+    @property
+    def offsets(self) -> dict[TopicPartition, int]:
+        """How far the owned partitions have committed."""
+        return {where: at for number in self.owned for where, at in self._offsets.get(number, {}).items()}
 
     async def poll(self) -> Batches:
         if not self._hurried:
@@ -110,13 +115,16 @@ class Stage(ABC, Generic[P]):
             self.monitor.last_commit = time.monotonic()
             for observe in self.context.monitor.on_commit:
                 observe(self.name, self.monitor.last_commit - began)
-        sources = self._sources()
+        sources, offsets = self._sources(), self.offsets
         self._hurried = bool(drafts) and any(source.behind for source in sources)
-        self.monitor.lag = sum(max(0, source.end - self.offsets.get(source.where, source.offset)) for source in sources)
+        self.monitor.lag = sum(max(0, source.end - offsets.get(source.where, source.offset)) for source in sources)
 
     def _note_offsets(self, held: Lease) -> None:
-        for topic, positions in held.progress.positions.items():
-            self.offsets |= {TopicPartition(topic, number): position.offset for number, position in positions.items()}
+        self._offsets[held.place.partition] = {
+            TopicPartition(topic, number): position.offset
+            for topic, positions in held.progress.positions.items()
+            for number, position in positions.items()
+        }
 
     async def _fetch(self) -> Batches:
         watched_at, self._watched_at = self._watched_at, -float("inf")  # Stays so if anything below fails.
@@ -135,13 +143,16 @@ class Stage(ABC, Generic[P]):
         for number in self.owned.keys() - self.assigned:
             del self.owned[number]
         for number in sorted(self.assigned - self.owned.keys()):
-            if number in self.assigned and time.monotonic() >= self._barred_until.get(number, 0):
+            # During a rebalance the assignment may be out of date, and a claim would fence the rightful owner.
+            is_ours = self.context.monitor.joined and number in self.assigned
+            if is_ours and time.monotonic() >= self._barred_until.get(number, 0):
                 await self._take_over(Place(self.name, number))
         self.monitor.partitions = tuple(sorted(self.owned))
 
     async def _take_over(self, place: Place) -> None:
         self.monitor.loading, began = True, time.monotonic()
         partition, unsent = await persist(lambda: self._claim(place), self.monitor)
+        self._offsets.pop(place.partition, None)
         self.owned[place.partition], self._watched_at = partition, -float("inf")
         if not await self._committer.deliver([Draft(partition.lease, {}, outbox_from(unsent))], began):
             self._give_up(place.partition)

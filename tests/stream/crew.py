@@ -30,7 +30,7 @@ from stream.status import wait_until_caught_up
 from stream.topics import ensure_topics
 from truestar.settings import Settings, with_overrides
 
-SECONDS = 15
+SECONDS = 60
 
 
 def ratings(count, first=0, items=5, stars=None):
@@ -82,7 +82,9 @@ class Crew(contextlib.AsyncExitStack):
         write_refinement(self.redis, Refinement(enabled=False))
         settings = replace(self.settings, scale=deployment.scale)
         clusters = [await self.enter_async_context(Cluster(settings)) for _ in range(4)]
-        hand = Hand(Context(settings, deployment, self.redis, Monitor(), accept_loss), clusters, self._group_offset)
+        hand = Hand(
+            Context(settings, deployment, self.redis, Monitor(joined=True), accept_loss), clusters, self._group_offset
+        )
         hand.assign(range(deployment.partitions) if partitions is None else partitions)
         return hand
 

@@ -59,17 +59,18 @@ async def test_a_fast_worker_keeps_level_with_a_slow_one(crew):
 
 
 async def test_a_stalled_redis_stops_the_fetching(crew):
-    await crew.publish(generate(60_000, votes=0).log)
+    await crew.publish(generate(80_000, votes=0).log)
     crew.set({"worker.batch_events": 100})
     hand = await crew.hand()
     await hand.turn(*hand.stages)
-    fetched = [source.offset for source in hand.intake.owned[0].sources]
+    (source,) = (source for source in hand.intake.owned[0].sources if source.where.topic == crew.topic("ratings"))
+    await crew.run(hand, until=eventually(lambda: source.offset))
+    fetched = source.offset
     crew.redis.client_pause(1_000)
 
     await crew.run(hand, until=asyncio.sleep(0.5))
 
-    assert [source.offset for source in hand.intake.owned[0].sources] == fetched
-    assert max(fetched) < 60_000
+    assert source.offset == fetched < source.end
 
 
 def with_bursts(log, targets=10):

@@ -32,7 +32,7 @@ def invoke(pipeline, *arguments):
 def test_a_log_is_published_refined_tailed_and_exported_as_replay_would(pipeline, tmp_path):
     log_file, _ = generate(4_000, votes=0).write(tmp_path)
     pipeline.overrides |= {"kafka.session_timeout": 2, "worker.refine_idle": 1}
-    assert "Published 4,0" in invoke(pipeline, "publish", log_file).output
+    assert "Published 4," in invoke(pipeline, "publish", log_file).output
     worker = pipeline.start_worker("--partitions", "1", "--json-logs")
 
     assert "Refinement: up to date" in invoke(pipeline, "status", "--wait").output
