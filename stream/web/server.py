@@ -92,9 +92,11 @@ def _add_reads(app: web.Application, settings: Settings, redis: Redis, readers: 
 
 def _add_kafka(app: web.Application, settings: Settings, redis: Redis, cluster: Cluster) -> None:
     posts, streams = Posts(settings, cluster), EventStreams(settings)
+    one_at_a_time = asyncio.Lock()  # Reading the status borrows a thread that commits use too.
 
     async def status(request: web.Request) -> web.Response:
-        return json_response(await pipeline_status(cluster, redis))
+        async with one_at_a_time:
+            return json_response(await pipeline_status(cluster, redis))
 
     async def end_streams(app: web.Application) -> None:
         streams.end_all()
