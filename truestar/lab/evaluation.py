@@ -1,8 +1,11 @@
 """Methods measured against attacks."""
 
+import os
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +26,7 @@ from truestar.settings import DETECTORS, METHODS, Settings
 
 BASELINES = {"ltsmf": trimmed_weights, "pca": selected_weights}
 CONTENDERS = (*METHODS, *DETECTORS, *BASELINES)
+_MOST_THREADS = 4  # The kernels run side by side, but each thread holds an engine with the whole log in it.
 
 Figures = dict[str, float]
 
@@ -76,9 +80,11 @@ def run_trials(contenders: dict[str, Contender], trials: Iterable[Trial]) -> pl.
 
 
 def _rows(contenders: dict[str, Contender], trials: Iterable[Trial]) -> Iterator[dict[str, object]]:
-    for campaign, seed, attack in trials:
-        for name, contender in contenders.items():
-            yield {"campaign": campaign, "method": name, "seed": seed, **contender.under(attack)}
+    with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as pool:
+        for campaign, seed, attack in trials:
+            measured = pool.map(Contender.under, contenders.values(), repeat(attack))
+            for name, figures in zip(contenders, measured, strict=True):
+                yield {"campaign": campaign, "method": name, "seed": seed, **figures}
 
 
 def _reputation_figures(clean: Log, before: Verdict, attack: Labelled, after: Verdict) -> Figures:

@@ -106,7 +106,7 @@ class Prediction(Section):
     rank: int = setting(20, "Factors per user and item; RobuRec's.", low=0, high=500)
     penalty: float = setting(12.0, "Ridge penalty (λ) on factors, for ratings put on five stars.", low=1e-6)
     bias_penalty: float = setting(3.0, "Ridge penalty on biases: the ratings of evidence they need.", low=1e-6)
-    sweeps: int = setting(10, "Passes of coordinate descent; held-out error is flat by then.", low=1, high=1000)
+    sweeps: int = setting(6, "Passes of coordinate descent; held-out error is flat by then.", low=1, high=1000)
     trimmed: float = setting(0.1, "Share of each item's worst-fitting ratings that LTSMF drops.", low=0, high=0.5)
     suspects: float = setting(0.1, "Share of users that the PCA baseline suspects.", low=0, high=1)
     components: int = setting(3, "Principal components that it looks at.", low=1, high=100)
