@@ -11,7 +11,7 @@ import numpy as np
 from truestar.engine.table import Table
 
 _HEADER = struct.Struct("<BI")  # bytes in the name, runs
-_BRIDGED_BYTES = 256
+_BRIDGED_BYTES = 512
 """Runs this close are joined: writing what lies between them costs Redis less than another command."""
 
 

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import functools
-import gc
 import logging
 import signal
 from dataclasses import replace
@@ -24,6 +23,7 @@ from stream.stages.users import Users
 from stream.startup import open_deployment, provide_topics
 from stream.tables import RedisTable
 from stream.transport import BatchApp, Delivery
+from stream.tuning import keep_memory_tight
 from stream.warmup import compile_kernels
 from truestar.settings import Settings
 
@@ -87,10 +87,11 @@ class Worker:
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
         await self.app.join()
-        gc.freeze()  # A full collection over the libraries' objects would stall a batch for a tenth of a second.
-        feeds = [asyncio.create_task(self.app.feed(t, stage.poll, self._stopping)) for stage, t in self._stages.items()]
-        beside = [
-            asyncio.create_task(work) for work in (self._keep_house(), self._refiner.run(), self._stopping.wait())
+        chores = (self._keep_house(), keep_memory_tight(), self._refiner.run(), self._stopping.wait())
+        beside = list(map(asyncio.create_task, chores))
+        feeds = [
+            asyncio.create_task(self.app.feed(topic, stage.poll, self._stopping))
+            for stage, topic in self._stages.items()
         ]
         try:
             done, _ = await asyncio.wait([*feeds, *beside], return_when=asyncio.FIRST_COMPLETED)

@@ -16,10 +16,18 @@ redis.call('HSET', commits, epoch, number)
 redis.call('HSET', head, 'progress', progress, 'sizes', sizes, 'outbox', outbox)
 redis.call('HINCRBY', head, 'commits', 1)
 
-local function write(prefix, start, from, length)
+-- A table's keys by page number, each spelled out once: that costs as much as a write.
+local function pages_of(name)
+  return setmetatable({}, {__index = function(pages, page)
+    pages[page] = head .. ':' .. name .. ':' .. page
+    return pages[page]
+  end})
+end
+
+local function write(pages, start, from, length)
   while length > 0 do
     local first = start % PAGE
-    local page, part = prefix .. (start - first) / PAGE, math.min(length, PAGE - first)
+    local page, part = pages[(start - first) / PAGE], math.min(length, PAGE - first)
     -- A string that grows takes twice its room, so a page starts at its full size.
     if first == 0 and part < PAGE and redis.call('EXISTS', page) == 0 then
       redis.call('SETRANGE', page, PAGE - 1, '\0')
@@ -32,12 +40,12 @@ end
 local at = 1
 while at <= #patch do
   local letters, runs, name_at = struct.unpack('<BI4', patch, at)
-  local prefix = head .. ':' .. patch:sub(name_at, name_at + letters - 1) .. ':'
+  local pages = pages_of(patch:sub(name_at, name_at + letters - 1))
   local runs_at = name_at + letters
   at = runs_at + 16 * runs
   for run = 0, runs - 1 do
     local start, length = struct.unpack('<i8i8', patch, runs_at + 16 * run)
-    write(prefix, start, at, length)
+    write(pages, start, at, length)
     at = at + length
   end
 end

@@ -1,0 +1,29 @@
+"""The process's memory management, set up for a long run."""
+
+import asyncio
+import ctypes
+import gc
+import platform
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_OWN_MAPPING_BYTES = 2 * 2**20  # above a batch's buffers, below a table worth the name
+_KEPT_FREE_BYTES = 32 * 2**20
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # more than one batch keeps alive
+_TRIM_EVERY = 5  # seconds
+
+
+async def keep_memory_tight() -> None:
+    """Runs for ever."""
+    # Collecting would mostly walk the libraries' objects and the batch in hand, and stall that batch.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    glibc = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+    if glibc:
+        # Left alone, it moves tables of up to 32 MB onto the heap, where spare room and outgrown copies stay resident.
+        glibc.mallopt(_M_MMAP_THRESHOLD, _OWN_MAPPING_BYTES)
+        glibc.mallopt(_M_TRIM_THRESHOLD, _KEPT_FREE_BYTES)
+        glibc.mallopt(_M_ARENA_MAX, 1)
+    while True:
+        await asyncio.sleep(_TRIM_EVERY)
+        if glibc:
+            glibc.malloc_trim(0)
