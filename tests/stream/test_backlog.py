@@ -1,14 +1,13 @@
 """A backlog is worked off in order of event time, and no faster than the servers take it."""
 
 import asyncio
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 import pytest
 
-import truestar
 from tests.stream.crew import eventually, ratings
-from truestar.lab.injection import with_accounts
 from truestar.logs import read_log
 from truestar.marketplace import generate
 
@@ -80,10 +79,11 @@ def with_bursts(log, targets=10):
     chosen = np.argsort(-np.bincount(real.item[real.time < start]), kind="stable")[20 : 20 + targets]
     item = np.repeat(chosen, np.bincount(real.item)[chosen] // 5)
     means = np.bincount(real.item, real.value) / np.bincount(real.item)
-    log, crew = with_accounts(log, len(item))
+    crew = len(log.users) + np.arange(len(item))
+    users = pl.concat([log.users, "shill" + pl.Series(crew).cast(pl.String)])
     fake = (crew, item, np.where(means[item] > 3.5, 1.0, 5.0), start + random.integers(0, 86_400, len(item)))
     both = type(real)(*(np.append(old, new.astype(old.dtype)) for old, new in zip(real, fake, strict=True)))
-    return truestar.log.Log(log.users, log.items, both.take(np.argsort(both.time, kind="stable")), log.scale), crew
+    return replace(log, users=users, ratings=both.take(np.argsort(both.time, kind="stable"))), crew
 
 
 @pytest.mark.parametrize("attacked", [False, True])
