@@ -178,7 +178,11 @@ class BatchApp(faust.App):
                 raise TruestarError(f"cannot stay in consumer group {self.conf.id} ({error}): {fix}") from None
 
     async def group_offset(self, partition: TopicPartition) -> int | None:
-        return await self._on_group_thread(self._group.member.committed(partition))
+        try:
+            async with asyncio.timeout(self.settings.kafka.request_timeout):
+                return await self._on_group_thread(self._group.member.committed(partition))
+        except TimeoutError:
+            raise errors.GroupCoordinatorNotAvailableError(self.conf.id) from None
 
     @property
     def _group(self) -> _GroupThread:

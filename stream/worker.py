@@ -23,7 +23,7 @@ from stream.stages.users import Users
 from stream.startup import open_deployment, provide_topics
 from stream.tables import RedisTable
 from stream.transport import BatchApp, Delivery
-from stream.tuning import keep_memory_tight
+from stream.tuning import keep_tuned
 from stream.warmup import compile_kernels
 from truestar.settings import Settings
 
@@ -87,7 +87,7 @@ class Worker:
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
         await self.app.join()
-        chores = (self._keep_house(), keep_memory_tight(), self._refiner.run(), self._stopping.wait())
+        chores = (self._keep_house(), keep_tuned(), self._refiner.run(), self._stopping.wait())
         beside = list(map(asyncio.create_task, chores))
         feeds = [
             asyncio.create_task(self.app.feed(topic, stage.poll, self._stopping))
@@ -102,7 +102,8 @@ class Worker:
             for task in (*feeds, *beside):
                 task.cancel()
             with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self.app.leave(), _LEAVE_SECONDS)
+                async with asyncio.timeout(_LEAVE_SECONDS):
+                    await self.app.leave()
 
     async def _drain(self, feeds: list[asyncio.Task[None]]) -> None:
         log.info("Stopping: finishing the batches in hand.")

@@ -36,7 +36,7 @@ def _write_advice(settings: Settings, out: BinaryIO) -> None:
     with connect(settings.redis) as redis, explained(redis):
         snapshot = read_snapshot(redis)
     for stage, partition, batch in advise(snapshot, settings):
-        for record in packed_within(batch, settings.kafka.message_bytes):
+        for _, record in packed_within(batch, settings.kafka.message_bytes):
             out.write(FRAME.pack(stage.encode(), partition, len(record)) + record)
             out.flush()
 

@@ -53,9 +53,9 @@ class Items(Receiver[ItemStep]):
     def _new_step(self) -> ItemStep:
         return ItemStep(self.context.settings)
 
-    def _apply(self, partition: StepPartition[ItemStep], batch: Batch | None, draft: Draft) -> None:
+    def _apply(self, partition: StepPartition[ItemStep], batches: list[Batch], draft: Draft) -> None:
         held, step = partition.lease, partition.step
-        if batch is not None:
+        for batch in batches:
             step.apply(batch)
         _restate(step, self._due_for_restating(partition))
         held.progress.written = dict(self._written)

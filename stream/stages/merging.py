@@ -1,6 +1,8 @@
 """Joining streams of events by time, each in its own order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -18,7 +20,14 @@ def joined(batches: Sequence[Batch]) -> Batch:
 
 
 def merged(streams: Sequence[Batch]) -> Batch:
-    """Of equal times, an earlier stream's go first."""
-    if len(streams) == 1:
-        return streams[0]
-    return joined(streams)[np.argsort(np.concatenate(list(map(due_times, streams))), kind="stable")]
+    return interleaved(joined(streams), list(map(len, streams)))
+
+
+def interleaved(batch: Batch, lengths: Sequence[int]) -> Batch:
+    """Merge streams that lie end to end in a batch. Of equal times, an earlier stream's go first."""
+    if len(lengths) == 1:
+        return batch
+    due = [due_times(batch[start:end]) for start, end in pairwise(accumulate(lengths, initial=0))]
+    # NumPy moves records field by field, several times slower than their bytes.
+    rows = batch.events.view(np.uint8).reshape(len(batch), -1).take(np.argsort(np.concatenate(due), kind="stable"), 0)
+    return replace(batch, events=rows.ravel().view(batch.events.dtype))

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from abc import abstractmethod
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
@@ -16,21 +16,21 @@ from state.layout import Place
 from state.lease import Lease
 from state.progress import read_heads
 from stream.kafka.cluster import LATEST
-from stream.kafka.reader import Record
 from stream.retry import persist
 from stream.stages.commit import Draft
-from stream.stages.merging import merged
+from stream.stages.merging import interleaved
 from stream.stages.relay import Stamp, stamp_of
 from stream.stages.source import Source
 from stream.stages.stage import Batches, Stage
 from truestar.engine.step import Step
 from truestar.engine.table import Table
-from truestar.events.batch import FIRST_REFINEMENT, Batch
+from truestar.events.batch import Batch
 from truestar.events.routing import unpack
 
 log = logging.getLogger(__name__)
 
 S = TypeVar("S", bound=Step)
+Stamped = tuple[Stamp | None, bytes]
 
 
 @dataclass
@@ -58,17 +58,16 @@ class Receiver(Stage[StepPartition[S]]):
         return self.monitor.loading or any(source.behind for source in self._sources())
 
     async def process(self, batches: Batches) -> None:
-        stamps = {where: list(map(stamp_of, fetched.records)) for where, fetched in batches.items()}
-        made = await self._commits_made({stamp.epoch for some in stamps.values() for stamp in some if stamp})
+        records = {at: [(stamp_of(r), r.value or b"") for r in fetched.records] for at, fetched in batches.items()}
+        made = await self._commits_made({stamp.epoch for some in records.values() for stamp, _ in some if stamp})
         drafts, changed = [], []
         for partition in self.owned.values():
-            source, records = partition.source, []
+            source = partition.source
             if fetched := batches.get(source.where):
                 source.advance(fetched)
-                records = list(zip(stamps[source.where], fetched.records, strict=True))
                 partition.is_due |= fetched.next > fetched.start
             if partition.is_due:
-                drafts.append(self._draft(partition, records, made))
+                drafts.append(self._draft(partition, records.get(source.where, []), made))
                 changed.append(partition)
         await self._commit(drafts)
         for partition in changed:
@@ -81,29 +80,25 @@ class Receiver(Stage[StepPartition[S]]):
     def _new_step(self) -> S: ...
 
     @abstractmethod
-    def _apply(self, partition: StepPartition[S], batch: Batch | None, draft: Draft) -> None:
+    def _apply(self, partition: StepPartition[S], batches: list[Batch], draft: Draft) -> None:
         """Run the step, and fill the draft's outbox."""
 
-    def _draft(
-        self, partition: StepPartition[S], records: list[tuple[Stamp | None, Record]], made: dict[int, int]
-    ) -> Draft:
-        held, causes = partition.lease, {}
-        streams: dict[int | None, list[bytes]] = defaultdict(list)
-        for stamp, record in records:
-            if stamp is None:
-                streams[None].append(record.value or b"")
-            # A record from a commit that a restored Redis has forgotten will come again, under another epoch.
-            elif stamp.commit <= made[stamp.epoch] and self._is_next(held, stamp):
-                streams[stamp.sender].append(record.value)
-                causes[stamp.epoch] = stamp.commit
-        batch = merged([unpack(*values) for values in streams.values()]) if streams else None
-        if batch is not None:
-            events = int((batch.events["kind"] < FIRST_REFINEMENT).sum())
-            held.progress.events += events
-            self.monitor.events += events
+    def _draft(self, partition: StepPartition[S], records: list[Stamped], made: dict[int, int]) -> Draft:
+        held = partition.lease
+        # A record from a commit that a restored Redis has forgotten will come again, under another epoch.
+        fresh = [(s, value) for s, value in records if s and s.commit <= made[s.epoch] and self._is_next(held, s)]
+        causes, lengths = {stamp.epoch: stamp.commit for stamp, _ in fresh}, Counter[int]()
+        fresh.sort(key=lambda record: record[0].sender)
+        for stamp, _ in fresh:
+            lengths[stamp.sender] += stamp.events
+        batches = [unpack(advice) for stamp, advice in records if stamp is None]
+        if fresh:
+            batches.append(interleaved(unpack(*(value for _, value in fresh)), list(lengths.values())))
+        held.progress.events += lengths.total()
+        self.monitor.events += lengths.total()
         partition.source.note_in(held.progress, partition.source.offset)
         draft = Draft(held, partition.tables, [], causes)
-        self._apply(partition, batch, draft)
+        self._apply(partition, batches, draft)
         index_new_rows(partition.indexes, partition.step, self.context.deployment.id)
         return draft
 

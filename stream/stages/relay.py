@@ -15,7 +15,7 @@ from truestar.events.routing import pack, route
 TOPIC_OF = {"users": "by-user", "items": "by-item"}
 
 _HEADER = "truestar_stamp_v1"
-_STAMP = struct.Struct("<4Q")
+_STAMP = struct.Struct("<5Q")
 _FRAMING_BYTES = 1024
 
 
@@ -24,6 +24,7 @@ class Stamp(NamedTuple):
     sequence: int  # from 1, for each pair of sender and receiver
     epoch: int  # with `commit`, the commit whose outbox it was in
     commit: int
+    events: int
 
 
 def forward(context: Context, lease: Lease, batch: Batch, to: Literal["users", "items"]) -> list[Parcel]:
@@ -31,19 +32,19 @@ def forward(context: Context, lease: Lease, batch: Batch, to: Literal["users", "
     parcels, sent = [], lease.progress.sent
     for receiver, events in route(batch, context.deployment.partitions, to).items():
         parcel = Parcel(context.settings.topics.name(TOPIC_OF[to]), [], partition=receiver)
-        for value in packed_within(events, context.settings.kafka.message_bytes):
+        for count, value in packed_within(events, context.settings.kafka.message_bytes):
             sent[receiver] = sent.get(receiver, 0) + 1
-            stamp = _STAMP.pack(lease.place.partition, sent[receiver], lease.epoch, lease.commits + 1)
+            stamp = _STAMP.pack(lease.place.partition, sent[receiver], lease.epoch, lease.commits + 1, count)
             parcel.records.append((None, value, [(_HEADER, stamp)]))
         parcels.append(parcel)
     return parcels
 
 
-def packed_within(batch: Batch, limit: int) -> Iterator[bytes]:
-    """The batch in as many records as the broker's limit calls for."""
+def packed_within(batch: Batch, limit: int) -> Iterator[tuple[int, bytes]]:
+    """The batch in as many records as the broker's limit calls for, each after its number of events."""
     whole = pack(batch)
     if len(whole) + _FRAMING_BYTES <= limit or len(batch) == 1:
-        yield whole
+        yield len(batch), whole
     else:
         yield from packed_within(batch[: len(batch) // 2], limit)
         yield from packed_within(batch[len(batch) // 2 :], limit)

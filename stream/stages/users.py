@@ -13,6 +13,6 @@ class Users(Receiver[UserStep]):
     def _new_step(self) -> UserStep:
         return UserStep()
 
-    def _apply(self, partition: StepPartition[UserStep], batch: Batch | None, draft: Draft) -> None:
-        if batch is not None:
-            draft.outbox = forward(self.context, partition.lease, partition.step.apply(batch), "items")
+    def _apply(self, partition: StepPartition[UserStep], batches: list[Batch], draft: Draft) -> None:
+        for batch in batches:
+            draft.outbox += forward(self.context, partition.lease, partition.step.apply(batch), "items")
