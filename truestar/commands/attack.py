@@ -30,6 +30,7 @@ def attack(reading: Reading, settings: Settings, shape: Campaign, kind: str, dir
 
     DIR gets ratings.csv and votes.csv, each with a `fake` column, and targets.csv. The same seed gives the same files.
     """
+    _keep_inputs(out)
     tell_how_read(reading)
     campaign = replace(shape, kind=kind, push=direction == "push")
     try:
@@ -42,3 +43,10 @@ def attack(reading: Reading, settings: Settings, shape: Campaign, kind: str, dir
         f"{campaign.name}: {mounted.fake.sum():,} fake ratings and {mounted.fake_vote.sum():,} fake votes"
         f" against {len(mounted.targets):,} targets, written to {out}"
     )
+
+
+def _keep_inputs(out: Path) -> None:
+    given = click.get_current_context().params
+    inputs = {Path(name).resolve() for name in (*given["logs"], given["votes"]) if name}
+    if clash := [path for path in (out / "ratings.csv", out / "votes.csv") if path.resolve() in inputs]:
+        raise TruestarError(f"{clash[0]} is an input, and would be replaced; name another folder with --out")

@@ -140,6 +140,7 @@ def test_a_files_name_stays_text():
         ("evaluate log.csv --labels log.csv", 1, "must have the columns"),
         ("evaluate log.csv --attack log.csv", 1, "adds nothing"),
         ("evaluate log.csv --attack missing.csv", 1, "missing.csv"),
+        ("attack log.csv --votes votes.csv --out .", 1, "votes.csv is an input"),
         ("attack log.csv --size nan", 2, "finite"),
         ("recommend log.csv --user nobody", 1, "'nobody' is not in the log"),
         ("reproduce .", 1, "ml-100k"),
