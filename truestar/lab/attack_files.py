@@ -43,16 +43,15 @@ def attack_paths(path: Path) -> list[Path]:
 
 def read_attack(clean: Log, path: Path, settings: Settings, targets: tuple[str, ...] = ()) -> Labelled:
     """Add to a settled log whichever of the file's rows it lacks. Unless named, the targets are inferred."""
-    votes = None
+    scaled = replace(settings, scale=clean.scale)
     if path.is_dir():
         targets = targets or tuple(read_written_csv(path / TARGETS).collect()["item"])
-        votes = path / "votes.csv" if (path / "votes.csv").is_file() and len(clean.votes.value) else None
-        path = path / "ratings.csv"
-    sheet = open_sheet(path, Options(settings), RATINGS)
-    columns = None if sheet.header else _PLAIN_COLUMNS[: sheet.width]
-    added = read_log(
-        path, replace(settings, scale=clean.scale), votes=votes, columns=columns, strict=True
-    ).log.settled()
+        votes = _fakes(path / "votes.csv") if (path / "votes.csv").is_file() and len(clean.votes.value) else ()
+        reading = read_log(_fakes(path / "ratings.csv"), scaled, votes=votes if len(votes) else None, strict=True)
+    else:
+        sheet = open_sheet(path, Options(settings), RATINGS)
+        reading = read_log(path, scaled, columns=None if sheet.header else _PLAIN_COLUMNS[: sheet.width], strict=True)
+    added = reading.log.settled()
     log, users, items = _with_ids(clean, added)
     rng = np.random.default_rng(settings.seed)
     fake_ratings = added.ratings._replace(user=users[added.ratings.user], item=items[added.ratings.item])
@@ -73,6 +72,12 @@ def labelled(log: Log, fake: np.ndarray, fake_vote: np.ndarray, targets: np.ndar
     return Labelled(log, targets, forged[targets] >= real[targets], fake, fake_vote)
 
 
+def _fakes(path: Path) -> pl.DataFrame:
+    """The fake rows of a written attack, with their ids as they were before they were made safe for spreadsheets."""
+    rows = read_written_csv(path).collect()
+    return rows.filter(fake="1") if "fake" in rows else rows
+
+
 def _struck(log: Log, fake: np.ndarray) -> np.ndarray:
     """Items that several fake ratings, all at one end of the scale, pull at; or every item with a fake rating."""
     item, value = log.ratings.item[fake], log.ratings.value[fake]
@@ -88,21 +93,20 @@ def _with_ids(log: Log, other: Log) -> tuple[Log, np.ndarray, np.ndarray]:
     """The log, knowing the other's users and items too, and the codes that they have in it."""
     users = pl.concat([log.users, other.users]).unique(maintain_order=True)
     items = pl.concat([log.items, other.items]).unique(maintain_order=True)
+    categories = log.categories
     grown = replace(
         log,
         users=users,
         items=items,
         registered=_padded(log.registered, len(users)),
         released=_padded(log.released, len(items)),
-        categories=None
-        if log.categories is None
-        else log.categories.extend_constant(None, len(items) - len(log.items)),
+        categories=None if categories is None else categories.extend_constant(None, len(items) - len(log.items)),
     )
-    user_codes, item_codes = (
+    their_users, their_items = (
         ids.replace_strict(known, pl.int_range(len(known), dtype=pl.Int32, eager=True)).to_numpy()
         for ids, known in ((other.users, users), (other.items, items))
     )
-    return grown, user_codes, item_codes
+    return grown, their_users, their_items
 
 
 def _padded(times: np.ndarray | None, size: int) -> np.ndarray | None:

@@ -93,6 +93,13 @@ def test_a_campaign_reads_the_same_as_a_folder_a_file_or_labels():
             assert found[name] == pytest.approx(expected[name], abs=1e-6), (source, name)
 
 
+def test_ids_that_look_like_formulas_survive_a_written_attack():
+    CLEAN.with_columns(user="@" + pl.col("user"), item="=" + pl.col("item")).write_csv("odd.csv")
+    run("attack odd.csv --campaign hijacked --target =i1")
+    expected = figures("odd.csv --campaign hijacked:push --target =i1 --seeds 1", "mean")["target_shift"]
+    assert figures("odd.csv --attack attack", "mean")["target_shift"] == pytest.approx(expected)
+
+
 def test_a_written_vote_ring_brings_its_votes():
     run("attack log.csv --votes votes.csv --campaign vote-ring --target i1")
     assert pl.read_csv("attack/votes.csv")["fake"].sum() > 0
