@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.compiled import inlined, lean
-from truestar.engine.index import Pairs, find, point_to
+from truestar.engine.index import Pairs, expect, find, point_to
+from truestar.engine.prefetch import AHEAD, prefetch
 from truestar.engine.table import Record, Rows, append, edit
 from truestar.events.batch import NONE, Kind
-from truestar.guard.standing import count_in, standing_of
+from truestar.guard.standing import LIFETIME, count_in, standing_of
 
 
 class Accounts(NamedTuple):
@@ -57,7 +58,9 @@ def _note(accounts: Accounts, event: Record) -> None:
     user.since = min(user.since, event.since if registration else event.time)
     if first_rating:
         user.activity += 1
-        user.last_rated = max(user.last_rated, event.time)
+        # Of two times a lifetime apart one is absurd, and must not make the account old.
+        absurd = user.activity > 1 and abs(event.time - user.last_rated) > LIFETIME
+        user.last_rated = min(user.last_rated, event.time) if absurd else max(user.last_rated, event.time)
     count_in(population, user, 1)
     user.trust = standing_of(population, user) * user.conduct
 
@@ -65,7 +68,10 @@ def _note(accounts: Accounts, event: Record) -> None:
 @lean
 def apply_to_accounts(accounts: Accounts, coded: np.ndarray, outgoing: np.ndarray) -> None:
     for k in range(len(coded)):
-        event = coded[k]
+        event, soon = coded[k], coded[min(k + AHEAD, len(coded) - 1)]
+        prefetch(accounts.users.at, soon.user)
+        prefetch(accounts.users.changed, soon.user)
+        expect(accounts.seen_index, soon.user, soon.item)
         _open_accounts(accounts, max(event.user, event.author))
         if event.user == NONE:
             continue

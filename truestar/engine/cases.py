@@ -53,4 +53,4 @@ def apply_detection(book: Book, event: Record) -> None:
         open_case(book, event.item, direction, event.extra, item.time)
         report(book, item, item.time)
     elif direction == 0 and item.flag == Flag.OPEN and book.cases.at[item.case].cause >= Cause.BETA:
-        close_case(book, event.item, Ending.TURNED.value, item.time)
+        close_case(book, event.item, Ending.TURNED, item.time)

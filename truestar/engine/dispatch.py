@@ -6,16 +6,19 @@ import numpy as np
 
 from truestar.compiled import inlined, lean, part
 from truestar.engine.cases import apply_detection
-from truestar.engine.index import find
+from truestar.engine.index import expect, find
 from truestar.engine.ledger import hear_of, rescore, reweigh
 from truestar.engine.moderation import ban_or_unban, erase, hold_or_release, settle_flag
+from truestar.engine.prefetch import AHEAD, prefetch
 from truestar.engine.ratings import apply_rating
-from truestar.engine.records import LOCKSTEP_MARK, RISK_STEPS, Life
+from truestar.engine.records import LOCKSTEP_MARK, STEPS, Life
 from truestar.engine.shard import Book, Shard
 from truestar.engine.table import Record, append, edit
 from truestar.engine.votes import apply_vote, apply_vote_weight
 from truestar.events.batch import NONE, Kind
 from truestar.guard.review import review
+
+_CACHE_LINE = 64
 
 
 @inlined
@@ -30,6 +33,16 @@ def _open_rows(book: Book, event: Record) -> None:
         item.push = item.nuke = 1.0
 
 
+@inlined
+def _expect(shard: Shard, event: Record) -> None:
+    book = shard.book
+    expect(shard.ledger_index, event.user, event.item)
+    prefetch(book.raters.at, event.user)
+    prefetch(book.raters.changed, event.user)
+    for byte in range(0, book.items.at.itemsize, _CACHE_LINE):
+        prefetch(book.items.at, event.item, byte)
+
+
 @part
 def _mark_rating(shard: Shard, event: Record) -> None:
     book, row = shard.book, find(shard.ledger_index, event.user, event.item)
@@ -40,7 +53,7 @@ def _mark_rating(shard: Shard, event: Record) -> None:
         rating.marks = rating.marks | LOCKSTEP_MARK if event.value else rating.marks & ~LOCKSTEP_MARK
     else:
         reweigh(book, row, event.value)
-        rating.risk = (1 - event.value) * RISK_STEPS
+        rating.risk = (1 - event.value) * STEPS
         rescore(book.rules, item, item.time)
 
 
@@ -85,6 +98,7 @@ def apply_to_shard(shard: Shard, events: np.ndarray) -> int:
         if len(book.decisions.at) - book.decisions.size[0] < book.ledger.size[0] + 2:
             return k
         event = events[k]
+        _expect(shard, events[min(k + AHEAD, len(events) - 1)])
         _open_rows(book, event)
         if event.kind == Kind.RATING:
             apply_rating(shard, event)

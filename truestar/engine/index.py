@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.compiled import inlined, lean
+from truestar.engine.prefetch import AHEAD, prefetch
 from truestar.engine.table import Table
 from truestar.events.batch import NONE
 
@@ -56,9 +57,20 @@ class Pairs(NamedTuple):
 
 
 @inlined
+def _home_of(index: Pairs, first: int, second: int) -> tuple[np.int64, np.uint8]:
+    return home(index.slots, mix(((np.uint64(first) << np.uint64(32)) | np.uint64(second)) ^ index.salt))
+
+
+@inlined
+def expect(index: Pairs, first: int, second: int) -> None:
+    """Prepare for a look-up that comes soon."""
+    prefetch(index.slots, _home_of(index, first, second)[0])
+
+
+@inlined
 def _locate(index: Pairs, first: int, second: int) -> tuple[np.int64, np.uint8]:
     slots = index.slots
-    position, tag = home(slots, mix(((np.uint64(first) << np.uint64(32)) | np.uint64(second)) ^ index.salt))
+    position, tag = _home_of(index, first, second)
     while slots[position].tag != 0:
         row = slots[position].row
         if slots[position].tag == tag and index.first[row] == first and index.second[row] == second:
@@ -84,6 +96,8 @@ def point_to(index: Pairs, row: int) -> None:
 @lean
 def _fill(index: Pairs, rows: int) -> None:
     for row in range(rows):
+        soon = min(row + AHEAD, rows - 1)
+        expect(index, index.first[soon], index.second[soon])
         point_to(index, row)
 
 

@@ -5,18 +5,20 @@ import math
 from truestar.compiled import inlined, part
 from truestar.engine.cases import close_case
 from truestar.engine.index import find
-from truestar.engine.ledger import quality_of, rescore, restate, tally
+from truestar.engine.ledger import rescore, restate, tally
 from truestar.engine.records import BANNED_MARK, Ending, Flag, Life, Ruling
 from truestar.engine.shard import Shard
 from truestar.engine.table import Record, append, edit
 from truestar.engine.votes import pass_on_quality, revise_vote, tally_vote
 from truestar.events.batch import NONE, Kind
+from truestar.guard.weights import refresh_weight
 
 
 @inlined
 def _rule_on(shard: Shard, row: int, ruling: int, time: float) -> None:
     rating = shard.book.ledger.at[row]
     restate(shard.book, row, rating.hold, ruling, rating.marks, time)
+    refresh_weight(shard.book, row, time)
 
 
 @part
@@ -50,7 +52,7 @@ def settle_flag(shard: Shard, event: Record) -> None:
     if not confirm:
         item.push = item.nuke = 1.0
         if item.flag != Flag.DOWN:
-            close_case(book, event.item, Ending.DISMISSED.value, event.time)
+            close_case(book, event.item, Ending.DISMISSED, event.time)
 
 
 @part
@@ -90,10 +92,8 @@ def ban_or_unban(shard: Shard, event: Record) -> None:
     rater.banned, row = False, rater.latest_vote
     while row != NONE:
         vote = shard.votes.at[row]
-        review = book.reviews.at[vote.review]
-        before = quality_of(book, review)
         tally_vote(shard, vote, -1 if ban else 1)
-        pass_on_quality(shard, review, before, event.time)
+        pass_on_quality(shard, book.reviews.at[vote.review], event.time)
         row = vote.earlier_of_user
     rater.banned = ban
 

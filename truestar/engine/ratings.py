@@ -5,16 +5,16 @@ import math
 from truestar.compiled import inlined, part
 from truestar.engine.cases import close_case, open_case, report
 from truestar.engine.index import find, point_to
-from truestar.engine.ledger import announce, hear_of, is_held, quality_of, rescore, site_mean, tally
+from truestar.engine.ledger import announce, hear_of, is_held, rescore, site_mean, tally
 from truestar.engine.moderation import ruling_for
-from truestar.engine.records import BANNED_MARK, RETURNING_MARK, Cause, Ending, Flag, Life, Ruling
+from truestar.engine.records import BANNED_MARK, RETURNING_MARK, STEPS, Cause, Ending, Flag, Life, Ruling
 from truestar.engine.rules import Mode, bin_of
 from truestar.engine.shard import Book, Shard
 from truestar.engine.table import Record, append, edit
 from truestar.events.batch import NONE
 from truestar.guard.arrival import admit, follow_up
 from truestar.guard.standing import DAY
-from truestar.guard.weights import risk_of, weight_of
+from truestar.guard.weights import risk_of, weight_by_trust, weight_of
 from truestar.methods.roburec import control_admission, has_calmed
 
 
@@ -73,7 +73,8 @@ def _judge(book: Book, row: int, was_held: bool) -> None:
     rating.weight = 1.0
     if rules.mode == Mode.GUARD:
         rating.hold = admit(book, row)
-        rating.weight = weight_of(rules.guard[0], rater.trust, quality_of(book, rating))
+        rating.by_trust = weight_by_trust(rules.guard[0], rater.trust) * STEPS
+        rating.weight = weight_of(book, rating)
     elif rules.mode == Mode.ROBUREC:
         rating.hold = control_admission(rules, book.site.at[0], item, rating)
     elif rules.mode == Mode.REFINED and item.ratings > item.held:
@@ -98,7 +99,7 @@ def _flag_overwhelmed(book: Book, rating: Record) -> None:
     overwhelmed = abs(rating.hold) == Cause.OVERWHELMED
     if item.flag != Flag.OPEN:
         if overwhelmed:
-            open_case(book, rating.item, 1 if rating.hold > 0 else -1, Cause.OVERWHELMED.value, rating.time).held = 1
+            open_case(book, rating.item, 1 if rating.hold > 0 else -1, Cause.OVERWHELMED, rating.time).held = 1
             report(book, item, rating.time)
         return
     case = edit(book.cases, item.case)
@@ -106,4 +107,4 @@ def _flag_overwhelmed(book: Book, rating: Record) -> None:
         case.held += 1
         case.until = rating.time
     elif case.cause == Cause.OVERWHELMED and has_calmed(book.rules, item, case.direction):
-        close_case(book, rating.item, Ending.OVER.value, rating.time)
+        close_case(book, rating.item, Ending.OVER, rating.time)

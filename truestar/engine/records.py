@@ -10,7 +10,9 @@ BINS = 5
 """Any scale is cut into this many bins, centred on its ends and quarter points: on 1:5, one for each star."""
 
 BUCKETS = 16
-RISK_STEPS = 65_535
+STEPS = 65_535
+"""Stands for 1 in a share that is stored in two bytes."""
+
 PUSH, NUKE = 1, -1
 
 
@@ -167,7 +169,8 @@ RATING = np.dtype(
         ("earlier_of_item", "<i4"),
         ("earlier_of_user", "<i4"),
         ("weight", "<f4"),  # what it counts for when admitted
-        ("arrival_risk", "<u2"),  # in RISK_STEPS
+        ("by_trust", "<u2"),  # the part of that weight owed to its account, in STEPS, as are the risks
+        ("arrival_risk", "<u2"),
         ("risk", "<u2"),
         ("life", "u1"),
         ("hold", "i1"),

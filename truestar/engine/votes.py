@@ -4,13 +4,12 @@ import math
 
 from truestar.compiled import inlined, part
 from truestar.engine.index import find, point_to
-from truestar.engine.ledger import hear_of, quality_of, rescore, reweigh
-from truestar.engine.records import Life
+from truestar.engine.ledger import hear_of
 from truestar.engine.rules import Mode
 from truestar.engine.shard import Shard
 from truestar.engine.table import Record, append, edit
 from truestar.events.batch import NONE
-from truestar.guard.weights import vote_weight_of, weight_of
+from truestar.guard.weights import refresh_weight, vote_weight_of
 
 
 @inlined
@@ -22,27 +21,17 @@ def tally_vote(shard: Shard, vote: Record, sign: int) -> None:
 
 
 @inlined
-def pass_on_quality(shard: Shard, review: Record, before: float, time: float) -> None:
-    """Scale the rating's weight from the quality `before` to the review's present one."""
-    book = shard.book
-    row = find(shard.ledger_index, review.user, review.item) if book.rules.mode == Mode.GUARD else NONE
-    if row != NONE and book.ledger.at[row].life == Life.STANDING:
-        guard, rating = book.rules.guard[0], book.ledger.at[row]
-        change = weight_of(guard, 1.0, quality_of(book, rating)) / weight_of(guard, 1.0, before)
-        if change != 1:
-            reweigh(book, row, rating.weight * change)
-            rescore(book.rules, edit(book.items, review.item), time)
+def pass_on_quality(shard: Shard, review: Record, time: float) -> None:
+    refresh_weight(shard.book, find(shard.ledger_index, review.user, review.item), time)
 
 
 @inlined
 def revise_vote(shard: Shard, row: int, value: float, weight: float, time: float) -> None:
     vote = edit(shard.votes, row)
-    review = shard.book.reviews.at[vote.review]
-    before = quality_of(shard.book, review)
     tally_vote(shard, vote, -1)
     vote.value, vote.weight = value, weight
     tally_vote(shard, vote, 1)
-    pass_on_quality(shard, review, before, time)
+    pass_on_quality(shard, shard.book.reviews.at[vote.review], time)
 
 
 @inlined

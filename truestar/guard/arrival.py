@@ -16,7 +16,7 @@ from truestar.engine.table import Record, edit
 from truestar.events.batch import NONE
 from truestar.guard.crowds import ANYONE, SITE_STRENGTH, SUSPECT, THIN, crowd_share, crowds_of, depth_of, site_count
 from truestar.guard.review import agreement_of, review
-from truestar.guard.standing import DAY
+from truestar.guard.standing import DAY, LIFETIME
 
 # A campaign's ratings by depth from its end of the scale. They are taken to be half of what arrives, and half of
 # them to come quickly or from thin accounts: a campaign that avoids a sign then costs only a halving.
@@ -119,10 +119,10 @@ def follow_up(book: Book, row: int) -> None:
         case = edit(book.cases, item.case)
         if rating.hold != 0:
             case.held, case.until, case.calm = case.held + 1, rating.time, 0
-        elif rating.time - case.until > guard.quiet_days * DAY:
+        elif not -LIFETIME < rating.time - case.until <= guard.quiet_days * DAY:
             case.calm += 1
             if case.calm >= guard.quiet_ratings and not alarmed:
-                close_case(book, rating.item, Ending.OVER.value, rating.time)
+                close_case(book, rating.item, Ending.OVER, rating.time)
                 return
         start = min(start, case.first_arrival)
     elif not alarmed:

@@ -10,7 +10,7 @@ import numpy as np
 
 from truestar.compiled import allocating, inlined, part
 from truestar.engine.cases import close_case, open_case, report
-from truestar.engine.ledger import PRIOR_QUALITY, quality_of, rescore, restate, reweigh, site_mean
+from truestar.engine.ledger import rescore, restate, reweigh, site_mean
 from truestar.engine.records import (
     BANNED_MARK,
     BINS,
@@ -18,6 +18,7 @@ from truestar.engine.records import (
     LOCKSTEP_MARK,
     NUKE,
     PUSH,
+    STEPS,
     Cause,
     Ending,
     Flag,
@@ -32,7 +33,7 @@ from truestar.guard.evidence import ENTRY, SETTING, Finding, in_crowd
 from truestar.guard.holding import hold_campaigns
 from truestar.guard.sorting import sort_positions
 from truestar.guard.standing import DAY
-from truestar.guard.weights import risk_of, weight_of
+from truestar.guard.weights import risk_of, weight_by_trust, weight_of
 
 _TYPICAL_RATINGS = 100
 """An item with more ratings than this has more chances of a freak run, and needs that much more evidence."""
@@ -91,7 +92,7 @@ def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
         entry.pardoned, entry.lockstep = rating.ruling == Ruling.RELEASE, rating.marks & LOCKSTEP_MARK != 0
         entry.was_held = (rating.hold != 0 or entry.lockstep) and not entry.pardoned
         condemned = rating.marks & BANNED_MARK or (rating.ruling != Ruling.NONE and not entry.pardoned)
-        entry.weight = 0.0 if condemned else 1.0 if entry.pardoned else weight_of(guard, rater.trust, PRIOR_QUALITY)
+        entry.weight = 0.0 if condemned else 1.0 if entry.pardoned else weight_by_trust(guard, rater.trust)
     return len(entries) - free
 
 
@@ -138,10 +139,12 @@ def _enforce(book: Book, item: Record, entries: np.ndarray, time: float) -> None
         rating = book.ledger.at[entry.row]
         if rating.hold != entry.hold:
             restate(book, entry.row, entry.hold, rating.ruling, rating.marks, time)
-        reweigh(book, entry.row, weight_of(guard, entry.trust, quality_of(book, rating)))
         risk = risk_of(entry.trust, entry.bin, thin / len(entries), entry.hold != 0)
-        if risk != rating.risk:
-            edit(book.ledger, entry.row).risk = risk
+        by_trust = int(weight_by_trust(guard, entry.trust) * STEPS)
+        if risk != rating.risk or by_trust != rating.by_trust:
+            edit(book.ledger, entry.row)
+            rating.risk, rating.by_trust = risk, by_trust
+            reweigh(book, entry.row, weight_of(book, rating))
         if entry.hold == 0:
             for k in range(BINS):
                 item.baseline[k] *= 1 - 1 / guard.memory
@@ -162,7 +165,7 @@ def _update_case(book: Book, code: int, entries: np.ndarray, strongest: Finding,
     guard, raising = book.rules.guard[0], item.flag != Flag.OPEN
     if pushes + nukes == 0:
         if not raising and book.cases.at[item.case].cause < Cause.OVERWHELMED:
-            close_case(book, code, Ending.TURNED.value, time)
+            close_case(book, code, Ending.TURNED, time)
         return
     if raising and pushes + nukes < guard.hysteresis * guard.least_ratings:
         return

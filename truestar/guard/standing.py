@@ -7,15 +7,16 @@ from truestar.engine.records import BUCKETS
 from truestar.engine.table import Record
 
 DAY = 86_400.0
+LIFETIME = 40 * 365 * DAY
 LEAST_STANDING = 0.1
 
 
 @inlined
 def _doublings(amount: float) -> int:
+    """0 below 1, 1 below 2, 2 below 4, and so on."""
     bucket = 0
-    while amount >= 1 and bucket < BUCKETS - 1:
-        amount /= 2
-        bucket += 1
+    for power in range(BUCKETS - 1):
+        bucket += amount >= 1 << power
     return bucket
 
 

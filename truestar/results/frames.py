@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from truestar.engine.ledger import PRIOR_QUALITY
-from truestar.engine.records import BANNED_MARK, RISK_STEPS, Flag, Life
+from truestar.engine.records import BANNED_MARK, STEPS, Flag, Life
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables, ids_in
 from truestar.events.outputs import FlagEvent
@@ -67,8 +67,8 @@ def rating_frame(rows: np.ndarray, users: pl.Series, items: pl.Series, quality: 
         "reason": _reasons(rows),
         "weight": np.where(held, 0, rows["weight"].astype(float).round(4)),
         "quality": quality.round(4),
-        "arrival_risk": (rows["arrival_risk"] / RISK_STEPS).round(5),
-        "risk": (rows["risk"] / RISK_STEPS).round(5),
+        "arrival_risk": (rows["arrival_risk"] / STEPS).round(5),
+        "risk": (rows["risk"] / STEPS).round(5),
     }
     return pl.DataFrame(columns)
 
