@@ -9,10 +9,9 @@ import numpy as np
 
 from truestar.compiled import compiled, lean
 from truestar.engine.index import hash_text, mix
-from truestar.engine.names import ERASED
 from truestar.engine.step import Step
 from truestar.engine.table import Rows, Table
-from truestar.events.ids import Ids
+from truestar.events.ids import ERASED, Ids
 
 SLOT = np.dtype("<i4")
 _MOST_LOAD = 0.7

@@ -9,6 +9,7 @@ from truestar.engine.users import UserStep
 from truestar.events.batch import Batch
 from truestar.events.history import batches_of
 from truestar.log import Log
+from truestar.overlap import one_ahead
 from truestar.settings import Settings
 
 Progress = Callable[[int], object]
@@ -38,8 +39,8 @@ def run_log(log: Log, settings: Settings, commands: Batch | None = None, progres
     pipeline = LocalPipeline(replace(settings, scale=log.scale))
     pipeline.users.reserve(len(log.ratings.time))
     pipeline.items.reserve(len(log.ratings.time), len(log.votes.time))
-    for batch in batches_of(log, commands):
-        pipeline.apply(batch)
+    for batch in one_ahead(map(pipeline.users.apply, batches_of(log, commands))):
+        pipeline.items.apply(batch)
         pipeline.items.decisions.clear()
         if progress:
             progress(len(batch))

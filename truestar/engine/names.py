@@ -8,10 +8,7 @@ from truestar.compiled import inlined, lean
 from truestar.engine.index import SALT, SLOT, hash_text, home, is_full, slots_for
 from truestar.engine.table import Rows, Table, append
 from truestar.events.batch import NONE
-from truestar.events.ids import Ids
-
-ERASED = 0xFF
-"""Overwrites an erased id. UTF-8 never holds this byte, so nothing can match it."""
+from truestar.events.ids import ERASED, Ids
 
 
 class Lookup(NamedTuple):

@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+ERASED = 0xFF
+"""Overwrites an erased id. UTF-8 never holds this byte, so nothing can match it."""
+
 
 class Ids(NamedTuple):
     """UTF-8 texts end to end: number `k` is `data[bounds[k]:bounds[k + 1]]`."""
@@ -43,4 +46,8 @@ class Ids(NamedTuple):
         return [str(data[a:b], "utf-8", "ignore") for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
     def series(self) -> pl.Series:
-        return pl.Series(self.texts(), dtype=pl.String)
+        starts = self.bounds[:-1]
+        erased = np.append(self.data, np.uint8(0))[starts] == ERASED
+        spans = pl.DataFrame({"start": starts, "length": np.where(erased, 0, np.diff(self.bounds))})
+        pieces = pl.lit(self.data.tobytes()).bin.slice(pl.col("start"), pl.col("length"))
+        return spans.select(pieces.cast(pl.String).alias("id")).to_series().rechunk()

@@ -78,7 +78,7 @@ def _hold_for_case(book: Book, item: Record, value_bin: int, crowds: int) -> int
     case = book.cases.at[item.case]
     odds = item.push if case.direction == PUSH else item.nuke
     crowd = SUSPECT if case.cause == Cause.LOCKSTEP else case.cause - 1
-    fits = crowd < CROWDS and crowds >> crowd & 1 and depth_of(value_bin, case.direction) < case.reach
+    fits = case.held > 0 and crowd < CROWDS and crowds >> crowd & 1 and depth_of(value_bin, case.direction) < case.reach
     return case.direction * (crowd + 1) if fits and math.log(odds) >= book.rules.guard[0].trigger else 0
 
 

@@ -44,8 +44,8 @@ SETTING = np.dtype(
 _NEIGHBOURS = 8
 """A run among this many equally quick or thin neighbours is only part of a wider rush."""
 _LEAST_NEIGHBOURS = 3
-_CLOCK_SLACK = 5.0
-"""The rate is measured against the site's traffic, but kept within this factor of what the calendar says."""
+_BUSY_SLACK, _QUIET_SLACK = 5.0, 1.5
+"""The rate is measured against the site's traffic, but kept within these factors of what the calendar says."""
 _CROWD_STRENGTH = 10.0
 _MOST_CROWD_ODDS = 2.5
 """A crowd may be this much more given to some values. More would let attackers teach the site their habits."""
@@ -119,16 +119,19 @@ def _baseline(
         entry = entries[k]
         if entry.was_held or (first <= k <= last and in_crowd(entry, crowd)):
             continue
+        # A dismissal says that those ratings are honest, not that different ones are suspect.
+        if entry.pardoned and not has_value(entry, pattern):
+            continue
         # A crowd has no more say in its own baseline than it has on the site.
         weight = entry.weight * (setting.crowd_shares[crowd] if in_crowd(entry, crowd) else 1.0)
         known += weight
         hits += weight * has_value(entry, pattern)
         from_crowd += weight * in_crowd(entry, crowd)
         depth += weight * depth_of(entry.bin, direction)
-        if k > last:
+        if k >= first:
             later += weight
             later_hits += weight * has_value(entry, pattern)
-    # If later raters go on saying the same, the run was the start of a real change.
+    # If other raters said the same meanwhile, or go on saying it, the change is real.
     share = max(hits / known, (later_hits + _CROWD_STRENGTH * hits / known) / (later + _CROWD_STRENGTH))
     leaning = min(_MOST_CROWD_ODDS, max(1.0, _odds(site_share(site, crowd, direction, reach)) / _odds(on_site)))
     odds = _odds(share) * leaning ** (1 - from_crowd / known)
@@ -161,7 +164,7 @@ def _rate(
     if not setting.timed or by_calendar == 0:
         return 1.0, 0.0
     by_traffic = _expected_by(entries["tick"], 1.0, first, last, width)
-    expected = min(by_calendar * _CLOCK_SLACK, max(by_calendar / _CLOCK_SLACK, by_traffic))
+    expected = min(by_calendar * _BUSY_SLACK, max(by_calendar / _QUIET_SLACK, by_traffic))
     evidence = _tempered(guard, rate_surprise(float(last - first), expected, guard.rate_shape))
     return (last - first) / expected, evidence * (_LAUNCH_SHARE if first < _LEAST_NEIGHBOURS else 1.0)
 

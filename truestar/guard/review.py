@@ -70,7 +70,7 @@ def review(book: Book, code: int, depth: int, hindsight: bool, time: float) -> N
     strongest = hold_campaigns(book.rules.guard[0], book.site.at[0], setting[0], entries)
     _hold_lockstep(entries)
     _enforce(book, item, entries, time)
-    _update_case(book, code, entries, strongest, time)
+    _update_case(book, code, entries, strongest, hindsight, time)
 
 
 @part
@@ -154,7 +154,7 @@ def _enforce(book: Book, item: Record, entries: np.ndarray, time: float) -> None
 
 
 @part
-def _update_case(book: Book, code: int, entries: np.ndarray, strongest: Finding, time: float) -> None:
+def _update_case(book: Book, code: int, entries: np.ndarray, strongest: Finding, hindsight: bool, time: float) -> None:
     item = book.items.at[code]
     pushes = nukes = 0
     since, until, first_arrival = math.inf, -math.inf, item.arrivals
@@ -165,7 +165,11 @@ def _update_case(book: Book, code: int, entries: np.ndarray, strongest: Finding,
     guard, raising = book.rules.guard[0], item.flag != Flag.OPEN
     if pushes + nukes == 0:
         if not raising and book.cases.at[item.case].cause < Cause.OVERWHELMED:
-            close_case(book, code, Ending.TURNED, time)
+            case = edit(book.cases, item.case)
+            case.held = 0
+            # The ratings are free at once, but the flag waits out the rush, which may turn again.
+            if hindsight or time == 0 or abs(time - case.until) >= guard.settling_days * DAY:
+                close_case(book, code, Ending.TURNED, time)
         return
     if raising and pushes + nukes < guard.hysteresis * guard.least_ratings:
         return

@@ -16,12 +16,18 @@ _FORMULA = r"^'*(?:[\t\r]|\s*[=+\-@])"
 _PLAIN_NUMBER = r"^-[0-9]+(?:\.[0-9]+)?$"
 
 
-def write_csv(frame: pl.DataFrame, target: str | Path | IO[bytes], header: bool = True) -> None:
+def write_csv(frame: pl.DataFrame, target: str | Path | IO[bytes]) -> None:
     """Write UTF-8 CSV. A text that a spreadsheet would take for a formula gets an apostrophe in front."""
-    risky = [column.name for column in frame if _may_hold_formula(column)]
-    frame.with_columns(_defused(pl.col(name).cast(pl.String)) for name in risky).write_csv(
-        target, include_header=header
-    )
+    pl.DataFrame([defused(column) for column in frame]).write_csv(target)
+
+
+def defused(column: pl.Series) -> pl.Series:
+    """A column as `write_csv` would write it."""
+    if not _may_hold_formula(column):
+        return column
+    text = pl.first().cast(pl.String)
+    formula = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)
+    return column.to_frame().select(pl.when(formula).then("'" + text).otherwise(text)).to_series().alias(column.name)
 
 
 def read_written_csv(path: str | Path) -> pl.LazyFrame:
@@ -37,11 +43,6 @@ def _may_hold_formula(column: pl.Series) -> bool:
     elif not isinstance(column.dtype, pl.String | pl.Enum | pl.Categorical):
         return False
     return bool(column.cast(pl.String).str.contains(_FORMULA).any())
-
-
-def _defused(text: pl.Expr) -> pl.Expr:
-    formula = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)
-    return pl.when(formula).then("'" + text).otherwise(text).name.keep()
 
 
 @contextlib.contextmanager

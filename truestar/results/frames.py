@@ -3,7 +3,7 @@
 The `*_frame` functions take any rows of a table, so that a reader of single keys gets the same columns.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import polars as pl
@@ -18,7 +18,7 @@ from truestar.results.outputs import DIGITS, flag_events
 from truestar.results.reasons import are_held, rating_reason
 
 _STATUSES = pl.Series(["admitted", "held"])
-_CHUNK = 500_000
+_CHUNK = 100_000
 
 
 def item_frame(rows: np.ndarray, names: pl.Series) -> pl.DataFrame:
@@ -101,19 +101,23 @@ def users_of(snapshot: Snapshot) -> pl.DataFrame:
     return pl.concat(frames).sort("user")
 
 
-def ratings_of(snapshot: Snapshot) -> Iterator[pl.DataFrame]:
-    """Standing ratings in chunks, at least one: partition by partition, each in order of arrival."""
+def ratings_of(snapshot: Snapshot, spell: Callable[[pl.Series], pl.Series] = pl.Series.clone) -> Iterator[pl.DataFrame]:
+    """Standing ratings in chunks, at least one: partition by partition, each in order of arrival.
+
+    `spell` rewrites the ids, once each.
+    """
     for tables in snapshot.items:
-        users, items = (ids_in(tables, what).series() for what in ("user", "item"))
-        reviews = pl.DataFrame({"pair": _pairs(tables["reviews"]), "quality": review_quality(tables["reviews"])})
+        users, items = (spell(ids_in(tables, what).series()) for what in ("user", "item"))
+        reviews = tables["reviews"][np.argsort(_pairs(tables["reviews"]))]
+        voted, qualities = _pairs(reviews), review_quality(reviews)
         for start in range(0, max(1, len(tables["ledger"])), _CHUNK):
             rows = tables["ledger"][start : start + _CHUNK]
             if (rows["life"] != Life.STANDING).any():
                 rows = rows[rows["life"] == Life.STANDING]
             quality = np.full(len(rows), PRIOR_QUALITY)
             if len(reviews):
-                voted = pl.DataFrame({"pair": _pairs(rows)}).join(reviews, on="pair", how="left", maintain_order="left")
-                quality = voted["quality"].fill_null(PRIOR_QUALITY).to_numpy()
+                nearest = np.searchsorted(voted, _pairs(rows)).clip(max=len(voted) - 1)
+                quality = np.where(voted[nearest] == _pairs(rows), qualities[nearest], quality)
             yield rating_frame(rows, users.gather(rows["user"]), items.gather(rows["item"]), quality)
 
 

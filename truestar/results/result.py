@@ -9,6 +9,8 @@ import polars as pl
 from truestar.engine.snapshot import Snapshot
 from truestar.events.outputs import FlagEvent
 from truestar.logs import replacing, write_csv
+from truestar.logs.output import defused
+from truestar.overlap import one_ahead
 from truestar.results import frames
 from truestar.results.audit import audit_of
 
@@ -57,8 +59,9 @@ class Result:
             for name in ("items", "users", "audit", "rejected"):
                 write_csv(_with_short_times(getattr(self, name)), staging / f"{name}.csv")
             with (staging / "ratings.csv").open("wb") as file:
-                for number, chunk in enumerate(frames.ratings_of(self._snapshot)):
-                    write_csv(_with_short_times(chunk), file, header=number == 0)
+                chunks = one_ahead(map(_with_short_times, frames.ratings_of(self._snapshot, defused)))
+                for number, chunk in enumerate(chunks):
+                    chunk.write_csv(file, include_header=number == 0)
             for name, events in (("flags", self.flags), ("cases", self.cases)):
                 (staging / f"{name}.jsonl").write_bytes(msgspec.json.Encoder().encode_lines(events))
             if report:

@@ -21,7 +21,7 @@ class Guard(Section):
     evidence: float = setting(13.0, "Nats, of all three kinds, that raise a flag.", low=0)
     value_evidence: float = setting(4.0, "Nats that must come from the values: a rush alone is no campaign.", low=0)
     context_evidence: float = setting(
-        2.0, "Nats that must come from rate or crowd: a change of opinion is none.", low=0
+        2.5, "Nats that must come from rate or crowd: a change of opinion is none.", low=0
     )
     evidence_besides_rate: float = setting(6.5, "Nats that values and crowd must give: news also brings rushes.", low=0)
     unanimity: float = setting(3.0, "Nats forgiven of those two when a crowd's long run has no dissenter.", low=0)
@@ -45,6 +45,7 @@ class Guard(Section):
     )
     rate_shape: float = setting(3.0, "Gamma shape of an item's rate; lower expects more clumping.", low=0.1)
 
+    settling_days: float = setting(3.0, "Days that a flag stays up after arrival has released its ratings.", low=0)
     quiet_days: float = setting(90.0, "Days without a hold before a campaign may count as over.", low=0)
     quiet_ratings: int = setting(10, "Ratings admitted after those days that end the case.", low=1)
 

@@ -16,8 +16,8 @@ HARMLESS = ["-5", "007", "a=b", "'tis", 'a,\n"b"']
 @pytest.mark.parametrize("kind", [pl.String, pl.Categorical, pl.Enum(FORMULAS + HARMLESS)])
 def test_no_cell_is_a_formula(kind):
     frame = pl.DataFrame({"id": pl.Series((FORMULAS + HARMLESS) * 2, dtype=kind), "value": -1.5})
-    write_csv(frame, file := io.BytesIO(), header=False)
-    written = list(csv.reader(io.StringIO(file.getvalue().decode(), newline="")))
+    write_csv(frame, file := io.BytesIO())
+    written = list(csv.reader(io.StringIO(file.getvalue().decode(), newline="")))[1:]
     assert written == [[text, "-1.5"] for text in ["'" + formula for formula in FORMULAS] + HARMLESS] * 2
 
 
