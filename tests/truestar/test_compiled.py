@@ -1,4 +1,8 @@
+import inspect
+from pathlib import Path
+
 from truestar import compiled
+from truestar.guard import sorting
 
 
 def test_a_change_in_a_callee_changes_its_callers_stamp(tmp_path, monkeypatch):
@@ -19,14 +23,6 @@ def test_a_change_in_a_callee_changes_its_callers_stamp(tmp_path, monkeypatch):
 
 
 def test_numba_takes_the_stamp():
-    from truestar.guard import sorting
-
     cache = sorting.sort_positions._cache._cache_file
-    assert vars(cache).keys() == {
-        "_cache_path",
-        "_index_name",
-        "_index_path",
-        "_data_name_pattern",
-        "_source_stamp",
-        "_version",
-    }
+    assert cache._source_stamp == compiled.source_stamp(Path(sorting.__file__))
+    assert "_source_stamp" in inspect.getsource(type(cache)._load_index)

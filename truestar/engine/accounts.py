@@ -82,7 +82,7 @@ def apply_to_accounts(accounts: Accounts, coded: np.ndarray, outgoing: np.ndarra
             if event.user != event.author and not math.isnan(event.value):
                 _note(accounts, event)
             stamped.activity, stamped.since, stamped.trust = user.activity, user.since, user.trust
-            stamped.banned, stamped.extra = user.banned, user.ring
+            stamped.standing, stamped.banned, stamped.extra = user.trust / user.conduct, user.banned, user.ring
         elif event.kind == Kind.BAN or event.kind == Kind.UNBAN:
             edit(accounts.users, event.user).banned = event.kind == Kind.BAN
         elif event.kind == Kind.STANDING:

@@ -34,6 +34,13 @@ def quality_of(book: Book, rating: Record) -> float:
 
 
 @inlined
+def _count_by_account(book: Book, rater: Record, ratings: int) -> None:
+    site, guard = edit(book.site, 0), book.rules.guard[0]
+    site.thin_ratings += ratings * (rater.activity <= guard.thin_ratings)
+    site.unproven_ratings += ratings * (rater.standing < guard.full_trust)
+
+
+@inlined
 def tally(book: Book, rating: Record, sign: int) -> None:
     """Add a standing rating to the sums, or with sign -1 take it out."""
     item, site, rater = edit(book.items, rating.item), edit(book.site, 0), edit(book.raters, rating.user)
@@ -48,7 +55,7 @@ def tally(book: Book, rating: Record, sign: int) -> None:
         item.weighted_total += sign * rating.weight * rating.value
     rater.ratings += sign
     site.ratings += sign
-    site.thin_ratings += sign * (rater.activity <= book.rules.guard[0].thin_ratings)
+    _count_by_account(book, rater, sign)
     # The site's figures ignore moderators, so that undoing an action restores every score.
     if rating.hold == 0:
         site.admitted += sign
@@ -124,6 +131,8 @@ def reweigh(book: Book, row: int, weight: float) -> None:
 @inlined
 def hear_of(book: Book, event: Record) -> None:
     """Copy what the user step said of an account."""
-    rater, site, thin = edit(book.raters, event.user), edit(book.site, 0), book.rules.guard[0].thin_ratings
-    site.thin_ratings += rater.ratings * (int(event.activity <= thin) - int(rater.activity <= thin))
-    rater.activity, rater.since, rater.trust, rater.ring = event.activity, event.since, event.trust, event.extra
+    rater = edit(book.raters, event.user)
+    _count_by_account(book, rater, -rater.ratings)
+    rater.activity, rater.since, rater.ring = event.activity, event.since, event.extra
+    rater.standing, rater.trust = event.standing, event.trust
+    _count_by_account(book, rater, rater.ratings)

@@ -30,7 +30,7 @@ class Cause(IntEnum):
     RUSH = 1  # from any accounts, far faster than usual
     THIN = 2  # from accounts with hardly any other rating
     YOUNG = 3  # from new accounts
-    UNPROVEN = 4  # from accounts of low trust
+    UNPROVEN = 4  # from accounts of low standing
     RETURNING = 5  # from accounts that had been idle
     SUSPECT = 6  # from accounts in a ring, or held on other items
     LOCKSTEP = 10  # a ring's coordinated work
@@ -150,6 +150,7 @@ RATER = np.dtype(
     [
         ("since", "<f8"),
         ("activity", "<i4"),
+        ("standing", "<f4"),
         ("trust", "<f4"),
         ("ring", "<i4"),
         ("ratings", "<i4"),  # standing in this partition
@@ -228,6 +229,7 @@ SITE = np.dtype(
         ("admitted", "<i8"),
         ("ratings", "<i8"),
         ("thin_ratings", "<i8"),  # by accounts that are still thin
+        ("unproven_ratings", "<i8"),
         ("values", "<f8", (CROWDS, BINS)),  # admitted on arrival, by crowd
         ("variance", "<f8"),  # sums over items' consecutive residuals
         ("covariance", "<f8"),

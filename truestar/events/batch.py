@@ -28,7 +28,7 @@ class Kind(IntEnum):
     ERASE = 16  # user
 
     # Refinement. These never create a user or an item.
-    STANDING = 20  # user, value (conduct), trust, extra (ring); to items also activity and since
+    STANDING = 20  # user, value (conduct), standing, trust, extra (ring); to items also activity and since
     LOCKSTEP = 21  # user, item, value (1 if the rating is part of a ring's work, else 0)
     VOTE_WEIGHT = 22  # user, author, item, value
     RATING_WEIGHT = 23  # user, item, value
@@ -48,7 +48,8 @@ EVENT = np.dtype(
         ("item", "<i4"),
         ("author", "<i4"),
         ("extra", "<i4"),
-        ("activity", "<i4"),  # set by the user step, as are trust and banned
+        ("activity", "<i4"),  # set by the user step, as are standing, trust and banned
+        ("standing", "<f4"),  # trust before conduct
         ("trust", "<f4"),
         ("kind", "u1"),
         ("banned", "u1"),

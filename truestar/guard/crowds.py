@@ -28,7 +28,8 @@ def crowds_of(guard: Record, rater: Record, rating: Record) -> int:
     thin = rater.activity <= guard.thin_ratings
     young = rating.time - rater.since <= guard.young_days * DAY
     suspect = rater.ring != 0 or rater.holds - (rating.hold != 0) >= _HOLDS_TO_SUSPECT
-    unproven, returning = rater.trust < guard.full_trust, rating.marks & RETURNING_MARK != 0
+    # Not by trust: conduct depends on the values given, so such a crowd would be extreme by its very choice.
+    unproven, returning = rater.standing < guard.full_trust, rating.marks & RETURNING_MARK != 0
     crowds = 1 << ANYONE | thin << THIN | young << YOUNG
     return crowds | unproven << UNPROVEN | returning << RETURNING | suspect << SUSPECT
 
@@ -54,11 +55,12 @@ def site_share(site: Record, crowd: int, direction: int, reach: int) -> float:
 
 
 @inlined
-def crowd_share(site: Record, crowd: int, thin_here: int, ratings_here: int) -> float:
-    """The share of the site's ratings that come from a crowd. The item under review is left out of the thin share."""
-    if crowd == THIN:
-        # Everyone starts thin, so this goes by who is thin now. With nothing else on the site, expect all to be.
-        share = (site.thin_ratings - thin_here + 1) / (site.ratings - ratings_here + 1)
+def crowd_share(site: Record, crowd: int, members_here: int, ratings_here: int) -> float:
+    """The share of the site's ratings that come from a crowd."""
+    if crowd in (THIN, UNPROVEN):
+        # Everyone starts out so, and these go by who still is. The item under review has no say in that.
+        members = site.thin_ratings if crowd == THIN else site.unproven_ratings
+        share = (members - members_here + 1) / (site.ratings - ratings_here + 1)
     else:
         share = site_count(site, crowd, 1, BINS) / site_count(site, ANYONE, 1, BINS)
     return min(1.0, max(_LEAST_CROWD_SHARE, share))

@@ -10,6 +10,7 @@ from truestar.engine.records import BINS, CROWDS
 from truestar.engine.table import Record
 from truestar.guard.chance import rate_surprise, share_surprise
 from truestar.guard.crowds import ANYONE, SITE_STRENGTH, depth_of, site_share
+from truestar.guard.standing import DAY
 
 # One standing rating, as a review sees it. An item's entries are in time order.
 ENTRY = np.dtype(
@@ -165,8 +166,12 @@ def _rate(
         return 1.0, 0.0
     by_traffic = _expected_by(entries["tick"], 1.0, first, last, width)
     expected = min(by_calendar * _BUSY_SLACK, max(by_calendar / _QUIET_SLACK, by_traffic))
-    evidence = _tempered(guard, rate_surprise(float(last - first), expected, guard.rate_shape))
-    return (last - first) / expected, evidence * (_LAUNCH_SHARE if first < _LEAST_NEIGHBOURS else 1.0)
+    gaps = float(last - first)
+    for k in range(first, last):
+        gaps -= entries[k].pardoned
+    evidence = _tempered(guard, rate_surprise(gaps, expected, guard.rate_shape))
+    evidence *= min(1.0, guard.rush_days * DAY / (entries[last].time - entries[first].time + 1))
+    return gaps / expected, evidence * (_LAUNCH_SHARE if first < _LEAST_NEIGHBOURS else 1.0)
 
 
 @part

@@ -92,19 +92,27 @@ def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
         entry.pardoned, entry.lockstep = rating.ruling == Ruling.RELEASE, rating.marks & LOCKSTEP_MARK != 0
         entry.was_held = (rating.hold != 0 or entry.lockstep) and not entry.pardoned
         condemned = rating.marks & BANNED_MARK or (rating.ruling != Ruling.NONE and not entry.pardoned)
-        entry.weight = 0.0 if condemned else 1.0 if entry.pardoned else weight_by_trust(guard, rater.trust)
+        entry.weight = 1.0 if entry.pardoned else weight_by_trust(guard, 0.0 if rater.ring else rater.standing)
+        entry.weight *= not condemned
     return len(entries) - free
 
 
 @part
+def _members(entries: np.ndarray, crowd: int) -> int:
+    count = 0
+    for k in range(len(entries)):
+        count += in_crowd(entries[k], crowd)
+    return count
+
+
+@part
 def _describe(book: Book, item: Record, entries: np.ndarray, setting: Record) -> None:
-    thin = whole_days = timed = 0
+    whole_days = timed = 0
     for entry in entries:
-        thin += in_crowd(entry, THIN)
         timed += entry.time != 0
         whole_days += entry.time % (DAY / 24) == 0
     for crowd in range(CROWDS):
-        setting.crowd_shares[crowd] = crowd_share(book.site.at[0], crowd, thin, len(entries))
+        setting.crowd_shares[crowd] = crowd_share(book.site.at[0], crowd, _members(entries, crowd), len(entries))
     setting.dispersion = dispersion(book.rules.guard[0], book.site.at[0])
     setting.chances = math.log(max(1.0, item.ratings / _TYPICAL_RATINGS))
     # A date with no time of day falls on a whole hour in nearly every zone.
@@ -130,11 +138,9 @@ def _hold_lockstep(entries: np.ndarray) -> None:
 @part
 def _enforce(book: Book, item: Record, entries: np.ndarray, time: float) -> None:
     """Write the verdicts to the ledger, and rebuild the baseline from what is admitted."""
-    rules, guard, thin = book.rules, book.rules.guard[0], 0
+    rules, guard, thin = book.rules, book.rules.guard[0], _members(entries, THIN)
     for k in range(BINS):
         item.baseline[k] = 0
-    for entry in entries:
-        thin += in_crowd(entry, THIN)
     for entry in entries:
         rating = book.ledger.at[entry.row]
         if rating.hold != entry.hold:

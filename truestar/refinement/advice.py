@@ -102,6 +102,7 @@ def _messages(kind: Kind, **columns: np.ndarray) -> Iterator[np.ndarray]:
 
 def _standings(codes: np.ndarray, users: np.ndarray) -> Iterator[np.ndarray]:
     copied = {name: users[name] for name in ("trust", "activity", "since")}
+    copied["standing"] = users["trust"] / users["conduct"]
     return _messages(Kind.STANDING, user=codes, value=users["conduct"], extra=users["ring"], **copied)
 
 

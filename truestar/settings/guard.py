@@ -43,6 +43,7 @@ class Guard(Section):
     least_dispersion: float = setting(
         0.015, "Correlation assumed between nearby ratings, on top of the site's own.", low=0, high=1
     )
+    rush_days: float = setting(60.0, "Days beyond which a raised rate counts ever less: items do get popular.", low=0)
     rate_shape: float = setting(3.0, "Gamma shape of an item's rate; lower expects more clumping.", low=0.1)
 
     settling_days: float = setting(3.0, "Days that a flag stays up after arrival has released its ratings.", low=0)
