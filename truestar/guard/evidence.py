@@ -9,7 +9,7 @@ from truestar.compiled import inlined, part
 from truestar.engine.records import BINS, CROWDS
 from truestar.engine.table import Record
 from truestar.guard.chance import rate_surprise, share_surprise
-from truestar.guard.crowds import ANYONE, SITE_STRENGTH, depth_of, site_share
+from truestar.guard.crowds import ANYONE, RETURNING, SITE_STRENGTH, depth_of, site_share
 from truestar.guard.standing import DAY
 
 # One standing rating, as a review sees it. An item's entries are in time order.
@@ -145,6 +145,11 @@ def _tempered(guard: Record, nats: float) -> float:
 
 
 @inlined
+def _brevity(guard: Record, entries: np.ndarray, first: int, last: int) -> float:
+    return min(1.0, guard.rush_days * DAY / (entries[last].time - entries[first].time + 1))
+
+
+@inlined
 def _expected_by(clock: np.ndarray, step: float, first: int, last: int, width: int) -> float:
     """Ratings expected during a run at the faster of the rates before and after it; 0 if neither is known."""
     rate = 0.0
@@ -170,7 +175,7 @@ def _rate(
     for k in range(first, last):
         gaps -= entries[k].pardoned
     evidence = _tempered(guard, rate_surprise(gaps, expected, guard.rate_shape))
-    evidence *= min(1.0, guard.rush_days * DAY / (entries[last].time - entries[first].time + 1))
+    evidence *= _brevity(guard, entries, first, last)
     return gaps / expected, evidence * (_LAUNCH_SHARE if first < _LEAST_NEIGHBOURS else 1.0)
 
 
@@ -210,6 +215,10 @@ def examine(
     if pattern.crowd != ANYONE:
         usual_crowd = _usual_crowd(setting, entries, pattern.crowd, first, last, width)
         crowd = _tempered(guard, share_surprise(among, last - first + 1, usual_crowd, _CROWD_STRENGTH))
+    if pattern.crowd == RETURNING:
+        # Old customers do come back over the months, and everyone looks idle when the site itself has been quiet.
+        elsewhere = 1 - (last - first + 1) / (entries[last].tick - entries[first].tick + 1)
+        crowd *= _brevity(guard, entries, first, last) * elsewhere
     excess, shift = (matching / among - share) / (1 - share), (usual_depth - depth / among) / (BINS - 1)
     return Finding(
         pattern, first, last, matching, among, share, usual_crowd, pace, values, rate, crowd, excess, shift, was_held
