@@ -50,6 +50,8 @@ _BUSY_SLACK, _QUIET_SLACK = 5.0, 1.5
 _CROWD_STRENGTH = 10.0
 _MOST_CROWD_ODDS = 2.5
 """A crowd may be this much more given to some values. More would let attackers teach the site their habits."""
+_NEARLY_ALL = 0.92
+"""Where this share of honest raters would agree anyway, unanimity says nothing."""
 _LAUNCH_SHARE = 0.3
 """Share of the rate evidence that counts at an item's launch, when a rush is to be expected."""
 
@@ -236,7 +238,7 @@ def convicts(guard: Record, setting: Record, finding: Finding, established: bool
     bar = guard.hysteresis if established or 2 * finding.was_held >= finding.matching else 1.0
     # Arrival looks again after every rating, and would find such a streak at the start of many honest rushes.
     unanimous = finding.matching == finding.among >= guard.unanimous_ratings and (setting.hindsight or bar < 1)
-    unanimous &= finding.pattern.crowd != ANYONE
+    unanimous &= finding.pattern.crowd != ANYONE and finding.usual_share < _NEARLY_ALL
     values = finding.values + guard.unanimity * unanimous
     return (
         finding.matching >= bar * guard.least_ratings
