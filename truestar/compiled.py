@@ -56,8 +56,8 @@ def _as_part(function: Any, **options: Any) -> Any:
 def _plain_type(given: Any) -> Any:
     """Constants, enumerations and narrow integers all pass as 64-bit integers."""
     given = types.unliteral(given)
-    narrow = isinstance(given, types.Integer) and given.bitwidth < 64
-    return types.int64 if narrow or isinstance(given, types.IntEnumMember) else given
+    signed = isinstance(given, types.Integer) and given != types.uint64
+    return types.int64 if signed or isinstance(given, types.IntEnumMember) else given
 
 
 def _compile(function: F, allocates: bool) -> F:

@@ -71,7 +71,7 @@ def test_replay_writes_the_files_and_applies_commands_at_their_times(tmp_path):
         str(tmp_path),
     ]
     done = CliRunner().invoke(main, ["replay", str(tmp_path / "log.csv"), *flags])
-    assert "2 ratings of 1 items; 1 held" in done.output
+    assert "2 ratings of 1 item; 1 held" in done.output
     assert "Unusable rows: 1" in done.output
     assert (tmp_path / "items.csv").read_text().splitlines()[1].startswith("x,5.0,3.0,2,1,0,0")
     header, first, second = (tmp_path / "ratings.csv").read_text().splitlines()

@@ -10,8 +10,10 @@ from numba.extending import intrinsic, overload
 AHEAD = 12
 """Events between a request and its use: enough to cover one trip to memory."""
 
+_AS_A_PART: Any = {"_nrt": False, "forceinline": True}
 
-def prefetch(rows: np.ndarray, row: int, byte: int = 0) -> None:
+
+def prefetch(rows: np.ndarray, row: int | np.int64, byte: int = 0) -> None:
     """A hint about one byte of a row, harmless for any number. It does nothing outside compiled code."""
 
 
@@ -28,7 +30,7 @@ def _prefetch_address(_: Any, address: Any) -> Any:
     return types.none(types.int64), emit
 
 
-@overload(prefetch, strict=False, jit_options={"_nrt": False, "forceinline": True})
+@overload(prefetch, strict=False, jit_options=_AS_A_PART)
 def _compiled_prefetch(rows: Any, row: Any, byte: Any = 0) -> Any:
     def hint(rows: Any, row: Any, byte: Any = 0) -> None:
         _prefetch_address(np.int64(rows.ctypes.data) + row * rows.itemsize + byte)  # type: ignore[call-arg]

@@ -1,6 +1,7 @@
 """Splitting a batch among partitions, and its bytes on an internal topic."""
 
 import struct
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from truestar.compiled import compiled
 from truestar.engine.index import hash_text
 from truestar.errors import TruestarError
-from truestar.events.batch import EVENT, FIRST_MODERATION, FIRST_REFINEMENT, NONE, Batch
+from truestar.events.batch import EVENT, FIRST_MODERATION, FIRST_REFINEMENT, NONE, Batch, Kind
 from truestar.events.ids import Ids
 
 WIRE_FORMAT = 1
@@ -80,17 +81,23 @@ def pack(batch: Batch) -> bytes:
 
 def unpack(*records: bytes) -> Batch:
     """Packed batches, joined in order. Compiled code trusts what this returns, so it checks every reference."""
-    batches = [_unpack_one(record) for record in records]
+    return join([_unpack_one(record) for record in records])
+
+
+def join(batches: Sequence[Batch]) -> Batch:
+    """One batch with the events of all, in order. Batches that share a list of ids go on sharing it."""
     if len(batches) == 1:
         return batches[0]
-    users = items = texts = 0
-    for batch in batches:
-        for name, start in (("user", users), ("author", users), ("item", items)):
-            batch.events[name] += start * (batch.events[name] != NONE)
-        batch.events["extra"][_texts_used(batch.events)] += texts
-        users, items, texts = users + batch.users.size, items + batch.items.size, texts + batch.texts.size
-    events = np.concatenate([batch.events.view(np.uint8) for batch in batches]).view(EVENT)
-    return Batch(events, *(_join([getattr(batch, name) for batch in batches]) for name in ("users", "items", "texts")))
+    events = np.concatenate([np.ascontiguousarray(batch.events).view(np.uint8) for batch in batches]).view(EVENT)
+    sizes, lists = [len(batch) for batch in batches], []
+    for name, columns in (("users", ("user", "author")), ("items", ("item",)), ("texts", ("extra",))):
+        distinct = {id(ids): ids for batch in batches for ids in [getattr(batch, name)]}
+        starts = dict(zip(distinct, np.cumsum([0, *(ids.size for ids in distinct.values())]).tolist(), strict=False))
+        shift = np.repeat(np.array([starts[id(getattr(batch, name))] for batch in batches], np.int32), sizes)
+        for column in columns:
+            events[column] += shift * (_texts_used(events) if name == "texts" else events[column] != NONE)
+        lists.append(_end_to_end(list(distinct.values())))
+    return Batch(events, *lists)
 
 
 def _texts_used(events: np.ndarray) -> np.ndarray:
@@ -101,7 +108,7 @@ def _from_lengths(data: np.ndarray, lengths: np.ndarray) -> Ids:
     return Ids(data, np.append(0, np.cumsum(lengths, dtype=np.int64)))
 
 
-def _join(lists: list[Ids]) -> Ids:
+def _end_to_end(lists: list[Ids]) -> Ids:
     return _from_lengths(
         np.concatenate([ids.data for ids in lists]), np.concatenate([np.diff(ids.bounds) for ids in lists])
     )
@@ -127,4 +134,7 @@ def _unpack_one(record: bytes) -> Batch:
     for positions, ids in [*columns, (events["extra"][_texts_used(events)], texts)]:
         if ids.bounds[-1] != len(ids.data) or ((positions < NONE) | (positions >= ids.size)).any():
             raise damaged
+    unnamed = (events["user"] == NONE) | (events["item"] == NONE)
+    if (unnamed & (events["kind"] <= Kind.VOTE)).any():
+        raise damaged
     return Batch(events, users, items, texts)

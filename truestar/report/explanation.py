@@ -15,6 +15,7 @@ from truestar.report.views import (
     UserExplanation,
 )
 from truestar.results.outputs import DIGITS
+from truestar.results.reasons import counted
 
 SHOWN = 20
 """Ratings, audit entries or ring members that an explanation lists."""
@@ -69,7 +70,7 @@ def _parts(item: Item, weighted_mean: float | None) -> Parts:
 def _item_sentences(item: Item, parts: Parts, holds: list[Hold]) -> list[str]:
     if item.reputation is None or item.mean is None:
         return ["It has no ratings now, so it has no reputation."]
-    gap, mean = item.reputation - item.mean, f"the plain mean of its {_count(item.ratings, 'rating')}"
+    gap, mean = item.reputation - item.mean, f"the plain mean of its {counted(item.ratings, 'rating')}"
     if abs(gap) < _VISIBLE:
         sentences = [f"Its reputation is {item.reputation:.2f}, the same as {mean}."]
     else:
@@ -97,13 +98,13 @@ def _about_holds(item: Item, effect: float) -> str:
     if item.admitted_mean is None:
         return "Every rating is held, so the site's mean stands in for them."
     verb, them = ("is", "it") if item.held == 1 else ("are", "them")
-    return f"{_count(item.held, 'rating')} {verb} held. Leaving {them} out {_moves(effect)}."
+    return f"{counted(item.held, 'rating')} {verb} held. Leaving {them} out {_moves(effect)}."
 
 
 def _user_sentences(user: User, ring: Ring | None) -> list[str]:
     sentences = ["The account is banned: none of its ratings or votes count."] if user.banned else []
     sentences.append(
-        f"Its trust is {user.trust:.2f}, on a scale of 0 to 1. It has {_count(user.ratings, 'rating')}."
+        f"Its trust is {user.trust:.2f}, on a scale of 0 to 1. It has {counted(user.ratings, 'rating')}."
         " Trust compares an account with the rest of this site, by such things as activity and age."
     )
     if user.conduct < _FAULTLESS:
@@ -112,10 +113,10 @@ def _user_sentences(user: User, ring: Ring | None) -> list[str]:
             " one-sided or far from the rest, with rating what one-sided accounts rate, and with acting in a ring."
         )
     if user.ratings:
-        share = f"{_count(user.held, 'rating')} {'is' if user.held == 1 else 'are'} held."
+        share = f"{counted(user.held, 'rating')} {'is' if user.held == 1 else 'are'} held."
         sentences.append(share if user.held else "None of its ratings is held.")
     if ring:
-        sentences.append(f"It belongs to a ring of {_count(ring.size, 'account')} that rate or vote in lockstep.")
+        sentences.append(f"It belongs to a ring of {counted(ring.size, 'account')} that rate or vote in lockstep.")
     return sentences
 
 
@@ -123,7 +124,3 @@ def _moves(stars: float) -> str:
     if abs(stars) < _VISIBLE:
         return "hardly moves the score"
     return f"{'raises' if stars > 0 else 'lowers'} the score by {abs(stars):.2f}"
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"

@@ -117,3 +117,7 @@ def _date(time: float) -> str:
         return datetime.fromtimestamp(time, UTC).date().isoformat()
     except (OverflowError, ValueError, OSError):
         return f"time {time:g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,6 +5,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from truestar.results.reasons import counted
 from truestar.results.result import Result
 
 _SHOWN = 10
@@ -15,7 +16,9 @@ def print_summary(result: Result, console: Console) -> None:
     items = result.items
     ratings, held = int(items["ratings"].sum()), int(items["held"].sum())
     flagged = items.filter(pl.col("flags") > 0)
-    console.print(f"{ratings:,} ratings of {len(items):,} items; {held:,} held ({held / max(1, ratings):.2%}).")
+    console.print(
+        f"{counted(ratings, 'rating')} of {counted(len(items), 'item')}; {held:,} held ({held / max(1, ratings):.2%})."
+    )
     console.print(f"Items flagged: {len(flagged):,}, of which {int(items['flagged'].sum()):,} still are.")
     if flagged.is_empty():
         return

@@ -64,7 +64,7 @@ def test_a_campaign_is_flagged_explained_and_dismissed(pipeline, browser):
     asyncio.run(wait_until_caught_up(pipeline.settings))
     released = published(pipeline)
     assert released["held"] == 0
-    assert released["reputation"] < defended["reputation"] - 0.02
+    assert released["reputation"] < defended["reputation"] - 0.3
     assert released["reputation"] == pytest.approx(
         client.get("/api/items", id=TARGET)["items"][0]["reputation"], abs=0.01
     )

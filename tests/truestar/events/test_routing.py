@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from tests.truestar.engine.streams import STREAMS, batch_of
 from truestar import TruestarError
 from truestar.events.batch import NONE
-from truestar.events.routing import pack, partition_of, route, unpack
+from truestar.events.routing import join, pack, partition_of, route, unpack
 
 
 def spelled(batch):
@@ -23,6 +23,9 @@ def spelled(batch):
 def test_slices_survive_the_wire(events, cut):
     batch = batch_of(events)
     assert spelled(unpack(pack(batch[:cut]), pack(batch[:0]), pack(batch[cut:]))) == spelled(batch)
+    assert spelled(join([batch[:cut], unpack(pack(batch)), batch[cut:]])) == spelled(batch[:cut]) + spelled(
+        batch
+    ) + spelled(batch[cut:])
 
 
 @given(STREAMS, st.integers(2, 5))
