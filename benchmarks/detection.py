@@ -50,6 +50,13 @@ def lockstep_of(log: Log) -> np.ndarray:
     return analyse(log, np.zeros(len(log.ratings.user), bool), SETTINGS).lockstep
 
 
+def attack_file(clean: Log, path: Path) -> Labelled:
+    """The Target files rate nothing else. In the others, each account's first ten rows are the targets."""
+    items = pl.read_csv(path, has_header=False, infer_schema=False).to_series(1)
+    targets = items if path.name.startswith("Target") else items.head(10)
+    return read_attack(clean, path, SETTINGS, tuple(targets.unique(maintain_order=True)))
+
+
 def found_and_wronged(attack: Labelled) -> tuple[float, int]:
     """The share of the fake ratings of targets that are marked, and the number of honest ratings marked."""
     marked = lockstep_of(attack.log)
@@ -97,7 +104,7 @@ def _attack_files(data: Path) -> None:
     heading("Attack files on ml-100k: fake ratings of targets marked; honest ratings marked")
     clean, paths = clean_log(data, "ml-100k"), sorted((data / "ml-100k-attacks").glob("*.csv"))
     for family, files in groupby(paths, _family):
-        found, wronged = np.transpose([found_and_wronged(read_attack(clean, path, SETTINGS)) for path in files])
+        found, wronged = np.transpose([found_and_wronged(attack_file(clean, path)) for path in files])
         show(
             family,
             f"mean {found.mean():.0%}, least {found.min():.0%}; mean {wronged.mean():.0f}, most {wronged.max():.0f}",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.refinement.grouping import gather
-from truestar.refinement.opinions import SIDES, STANCES, Opinions, count_stances
+from truestar.refinement.opinions import EXTREMES, SIDES, STANCES, Opinions, count_stances
 from truestar.settings.refinement import Rings
 
 FEWEST_HITS = 2
@@ -20,6 +20,10 @@ WINDOW_DEVIATIONS = 3.5
 """A target's window, in median deviations from the bloc's median time. Evenly spread times all lie within 2."""
 WINDOW_ROWS = 8
 """Fewer times than this say too little about their spread."""
+TASTE_NATS = 1.0
+"""Evidence per row that shared taste supplies where a bloc is merely high or low, and not at the very end."""
+MOST_CHANCE = 50.0
+"""A cap on expected hits, which keeps their exponential finite."""
 
 
 class Targets(NamedTuple):
@@ -49,6 +53,18 @@ class Bloc(NamedTuple):
     targets: Targets
     audience: Audience
     odds: np.ndarray  # of membership, for each of the audience's users
+    hits: np.ndarray  # targets that each of them hit
+    inside: np.ndarray  # which of them are members
+    evidence: float  # nats against chance, less the price of picking the members and the targets
+
+
+def bloc_of(graph: Opinions, members: np.ndarray, targets: Targets) -> Bloc:
+    audience = _audience(graph, targets)
+    odds, hits = _membership(graph, targets, audience, len(members))
+    inside = np.isin(audience.users, members)
+    price = len(targets.subject) * np.log(len(SIDES) * graph.subjects / len(targets.subject))
+    price += TASTE_NATS * targets.hits[~np.isin(targets.stance, EXTREMES)].sum()
+    return Bloc(members, targets, audience, odds, hits, inside, odds[inside].clip(0).sum() - price)
 
 
 def choose_targets(graph: Opinions, members: np.ndarray, settings: Rings) -> Targets:
@@ -89,7 +105,7 @@ def _excess(seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
     return seen * np.log(seen / expected) - seen + expected
 
 
-def audience_of(graph: Opinions, targets: Targets) -> Audience:
+def _audience(graph: Opinions, targets: Targets) -> Audience:
     parts, windows = [], []
     whole = _window(np.sort(graph.time[targets.rows]))
     for subject, own in zip(targets.subject, np.split(targets.rows, targets.bounds[1:-1]), strict=True):
@@ -112,7 +128,7 @@ def _window(times: np.ndarray) -> tuple[float, float]:
     return centre, WINDOW_DEVIATIONS * np.sort(np.abs(times - centre))[len(times) // 2]
 
 
-def membership(graph: Opinions, targets: Targets, audience: Audience, size: int) -> tuple[np.ndarray, np.ndarray]:
+def _membership(graph: Opinions, targets: Targets, audience: Audience, size: int) -> tuple[np.ndarray, np.ndarray]:
     """Log odds that each of the audience belongs to a bloc of `size` accounts, and the targets that each hit.
 
     A member hits each target at the bloc's turnout there. Anyone else does so by chance, in proportion to how
@@ -126,7 +142,7 @@ def membership(graph: Opinions, targets: Targets, audience: Audience, size: int)
 
     hit = audience.takes_stance & audience.in_window
     who, target = audience.who[hit], audience.target[hit]
-    chance = (habits[who, targets.stance[target]] * targets.share[target]).clip(max=50)
+    chance = (habits[who, targets.stance[target]] * targets.share[target]).clip(max=MOST_CHANCE)
     odds += np.bincount(who, np.log(turnout / (1 - turnout))[target] - np.log(np.expm1(chance)), people)
 
     # Timing counts once: someone who rates everything in one sitting is inside every window or none.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truestar.refinement.blocs import FEWEST_HITS, Bloc, audience_of, choose_targets, membership
+from truestar.refinement.blocs import FEWEST_HITS, Bloc, bloc_of, choose_targets
 from truestar.refinement.leads import find_leads
 from truestar.refinement.opinions import Opinions
 from truestar.refinement.verdict import is_ring, signs_of
@@ -17,11 +17,11 @@ CORE_SHARE, CORE_ODDS = 0.3, 12.0
 is chance."""
 SMALL_BLOC = 30
 """Accounts from which a bloc shows its targets without guessing."""
-KNOWN_SHARE = 0.5
-"""A lead with more than this share of its accounts already in rings would only find those again."""
+FRESH_ACCOUNTS = 15
+"""A lead that is mostly in known rings is followed only if this many of its accounts are not."""
 BUSY_FACTOR = 20
 """An account this many times busier than a lead's median is in every lead: it is left out at the start."""
-LEAST_BUDGET, BUDGET_PER_ROW = 1_500_000, 0.05
+LEAST_BUDGET, BUDGET_PER_ROW = 1_000_000, 0.05
 """Rows that each series of leads may read in vain."""
 ROUND_COST, TARGET_COST = 2_000, 200
 """The fixed work of a round and of a target, in rows."""
@@ -42,12 +42,14 @@ def find_rings(graph: Opinions, settings: Rings) -> list[Ring]:
         for lead in leads:
             if budget <= 0:
                 break
-            if len(lead) < 2 or caught[lead].mean() > KNOWN_SHARE:
+            if len(lead) < 2 or np.count_nonzero(~caught[lead]) < min(len(lead) / 2, FRESH_ACCOUNTS):
                 continue
             activity = graph.activity[lead]
             bloc, cost = follow(graph, lead[activity <= BUSY_FACTOR * np.median(activity)], settings)
-            if bloc and not marked[bloc.targets.rows].all() and is_ring(signs_of(graph, bloc), settings):
-                ring = _with_stragglers(graph, bloc, site_bands, settings)
+            ring = None
+            if bloc and is_ring(signs_of(graph, bloc), settings):
+                ring = _round_up(graph, bloc, site_bands, settings)
+            if ring and len(ring.members) >= settings.min_accounts and not marked[ring.rows].all():
                 rings.append(ring)
                 caught[ring.members] = marked[ring.rows] = True
             else:  # A new ring is not charged for, so that one cannot use up the search for the next.
@@ -56,42 +58,45 @@ def find_rings(graph: Opinions, settings: Rings) -> list[Ring]:
 
 
 def follow(graph: Opinions, members: np.ndarray, settings: Rings) -> tuple[Bloc | None, int]:
-    """The bloc that a lead settles into, if it does not dissolve, and the rows read on the way."""
-    cost = 0
+    """The strongest bloc that a lead passes through, if any, and the rows read on the way."""
+    best, cost = None, 0
     for allowed in SLACK:
         targets = choose_targets(graph, members, settings)
         cost += ROUND_COST + int(graph.activity[members].sum())
         if len(targets.subject) < FEWEST_HITS:
-            return None, cost
-        audience = audience_of(graph, targets)
-        cost += TARGET_COST * len(targets.subject) + len(audience.rows)
-        odds, hits = membership(graph, targets, audience, len(members))
-        bloc = Bloc(members, targets, audience, odds)
-        slack = allowed if len(members) < SMALL_BLOC else 0
-        core = np.sort(odds)[-min(len(odds), len(members) // 4 + 1)]
-        members = audience.users[
-            (odds > CORE_SHARE * max(core - CORE_ODDS, 0) - slack) & (hits >= (1 if slack else FEWEST_HITS))
-        ]
-        if len(members) < 2:
-            return None, cost
-        if not slack and np.array_equal(members, bloc.members):
             break
-    return bloc, cost
+        bloc = bloc_of(graph, members, targets)
+        cost += TARGET_COST * len(targets.subject) + len(bloc.audience.rows)
+        if best is None or bloc.evidence > best.evidence:
+            best = bloc
+        elif not allowed:
+            break
+        slack = allowed if len(members) < SMALL_BLOC else 0
+        members = _likely_members(bloc, slack)
+        if len(members) < 2 or (not slack and np.array_equal(members, bloc.members)):
+            break
+    return best, cost
 
 
-def _with_stragglers(graph: Opinions, bloc: Bloc, site_bands: np.ndarray, settings: Rings) -> Ring:
-    """Once a ring is certain, add those with too few hits to prove it who are as active as its members.
+def _likely_members(bloc: Bloc, slack: float) -> np.ndarray:
+    core = np.sort(bloc.odds)[::-1][min(len(bloc.odds) - 1, len(bloc.members) // 4)]  # the upper quartile
+    needed = CORE_SHARE * max(core - CORE_ODDS, 0) - slack
+    return bloc.audience.users[(bloc.odds > needed) & (bloc.hits >= (1 if slack else FEWEST_HITS))]
 
-    Accounts made in one batch are alike in activity, and on most sites few others are like them.
+
+def _round_up(graph: Opinions, bloc: Bloc, site_bands: np.ndarray, settings: Rings) -> Ring:
+    """Once a ring is certain, settle who is in it, now also by how like the others each is in activity.
+
+    Accounts made in one batch are alike, and on most sites few others are like them: one hit can then be enough.
     """
     audience = bloc.audience
     band = _band(graph.activity[audience.users])
     with np.errstate(divide="ignore"):
         joins = bloc.odds + np.log(_band_shares(graph.activity[bloc.members])[band] / site_bands[band]) > 0
     work = audience.rows[joins[audience.who] & audience.takes_stance & audience.in_window]
-    members = np.union1d(bloc.members, audience.users[joins])
-    more_work = choose_targets(graph, members, settings).rows
-    return Ring(members, np.unique(np.concatenate([bloc.targets.rows, work, more_work])))
+    members = audience.users[joins]
+    rows = np.concatenate([bloc.targets.rows, work, choose_targets(graph, members, settings).rows])
+    return Ring(members, np.unique(rows[np.isin(graph.user[rows], members)]))
 
 
 def _band(activity: np.ndarray) -> np.ndarray:

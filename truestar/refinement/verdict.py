@@ -5,22 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.refinement.blocs import Bloc, timing
-from truestar.refinement.opinions import EXTREMES, SIDES, Opinions
+from truestar.refinement.opinions import Opinions
 from truestar.settings.refinement import Rings
 
 PEER_FACTOR = 2.0
 """An outsider is compared with the members if its activity is within this factor of theirs."""
 IMAGINED_LONERS = 2
 """Dissenters with no other target, added so that one or two real ones cannot clear a ring."""
-TASTE_NATS = 1.0
-"""Evidence per row that shared taste supplies where a bloc is merely high or low, and not at the very end."""
 BURST_TIMING = 1.0
 """Nats of timing from which a bloc is a burst: about two thirds of the dissenters are outside its windows."""
 
 
 class Signs(NamedTuple):
     size: int  # accounts
-    evidence: float  # nats against chance, less the price of picking the members and the targets
+    evidence: float  # nats
     gap: float  # stars from the targets' other raters
     timing: float  # nats
     cohesion: float
@@ -29,17 +27,14 @@ class Signs(NamedTuple):
 
 def signs_of(graph: Opinions, bloc: Bloc) -> Signs:
     targets = bloc.targets
-    inside = np.isin(bloc.audience.users, bloc.members)
-    price = len(targets.subject) * np.log(len(SIDES) * graph.subjects / len(targets.subject))
-    price += TASTE_NATS * targets.hits[~np.isin(targets.stance, EXTREMES)].sum()
     activity = graph.activity[bloc.audience.users] / np.median(graph.activity[bloc.members])
     return Signs(
-        size=len(bloc.members),
-        evidence=bloc.odds[inside].clip(0).sum() - price,
+        size=int(np.count_nonzero(bloc.odds[bloc.inside] > 0)),
+        evidence=bloc.evidence,
         gap=np.average(targets.gap, weights=targets.hits),
         timing=timing(bloc.audience).mean(),
-        cohesion=_cohesion(bloc, inside, (activity >= 1 / PEER_FACTOR) & (activity <= PEER_FACTOR)),
-        purity=_purity(bloc, inside, activity <= PEER_FACTOR),
+        cohesion=_cohesion(bloc, (activity >= 1 / PEER_FACTOR) & (activity <= PEER_FACTOR)),
+        purity=_purity(bloc, activity <= PEER_FACTOR),
     )
 
 
@@ -55,12 +50,12 @@ def is_ring(signs: Signs, settings: Rings) -> bool:
     )
 
 
-def _cohesion(bloc: Bloc, inside: np.ndarray, peer: np.ndarray) -> float:
+def _cohesion(bloc: Bloc, peer: np.ndarray) -> float:
     """How many times more of the other targets a member rates than a dissenter of like activity does.
 
     A series is rated as a whole by those who dislike it too. A ring's targets have only the ring in common.
     """
-    who = bloc.audience.who
+    who, inside = bloc.audience.who, bloc.inside
     other_targets = np.bincount(who)[who] - 1
     dissent = other_targets[(peer & ~inside)[who] & ~bloc.audience.takes_stance]
     if not dissent.any():
@@ -68,11 +63,11 @@ def _cohesion(bloc: Bloc, inside: np.ndarray, peer: np.ndarray) -> float:
     return other_targets[inside[who]].mean() * (len(dissent) + IMAGINED_LONERS) / dissent.sum()
 
 
-def _purity(bloc: Bloc, inside: np.ndarray, no_busier: np.ndarray) -> float:
+def _purity(bloc: Bloc, no_busier: np.ndarray) -> float:
     """Of the accounts that turn up on the targets as members do, whatever they say there, the share who are members.
 
     Any crowd holds some who agree. If those were only picked from it by their values, the rest are still there.
     """
     attendance = np.bincount(bloc.audience.who, bloc.audience.in_window)
-    alike = no_busier & (attendance >= np.median(attendance[inside]))
-    return inside[alike].mean() if alike.any() else 0.0
+    alike = no_busier & (attendance >= np.median(attendance[bloc.inside]))
+    return bloc.inside[alike].mean() if alike.any() else 0.0

@@ -3,7 +3,6 @@ import pytest
 
 from benchmarks import detection
 from truestar import replay
-from truestar.lab.attack_files import read_attack
 from truestar.lab.campaigns import mount
 from truestar.lab.papers.data import ciaodvd
 from truestar.lab.stage import Campaign
@@ -38,7 +37,7 @@ def test_clean_logs_have_next_to_no_lockstep(data, name):
 
 @pytest.mark.parametrize("name", ["Target_Push_32_05", "Target_Nuke_2_30", "Average_Push_100_05", "Popular_Nuke_50_10"])
 def test_published_attacks_are_found(data, movielens, name):
-    attack = read_attack(movielens, data / "ml-100k-attacks" / f"{name}.csv", detection.SETTINGS)
+    attack = detection.attack_file(movielens, data / "ml-100k-attacks" / f"{name}.csv")
     found, wronged = detection.found_and_wronged(attack)
     assert found >= 0.9
     assert wronged < 30
