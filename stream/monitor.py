@@ -27,3 +27,11 @@ class Monitor:
     # changes, holds, releases, flags_raised, flags_cleared, dead_letters, refinements, refinement_failures, fenced
     counts: Counter[str] = field(default_factory=Counter)
     on_commit: list[Callable[[str, float], object]] = field(default_factory=list)  # given the stage and seconds taken
+
+    def summary(self) -> str:
+        """What this worker has done since it started."""
+        return (
+            f"Read {self.events.total():,} events and refused {self.counts['dead_letters']:,}; "
+            f"held {self.counts['holds']:,} ratings and raised {self.counts['flags_raised']:,} flags. "
+            f"Input records waiting: {self.stages['intake'].lag:,}."
+        )

@@ -1,5 +1,7 @@
 """Following the output topics."""
 
+import math
+import time
 from collections.abc import AsyncGenerator, Sequence
 
 import msgspec
@@ -21,6 +23,8 @@ EVENTS: dict[str, type[Event]] = {
     "decisions": Decision,
 }
 
+_CHECK_EVERY = 1.0  # seconds
+
 
 async def follow(settings: Settings, topics: Sequence[str], *, from_start: bool) -> AsyncGenerator[list[Event], None]:
     """The events of each fetch, which may be none, for ever. A topic that does not exist yet is waited for."""
@@ -28,16 +32,13 @@ async def follow(settings: Settings, topics: Sequence[str], *, from_start: bool)
     async with Cluster(settings) as cluster:
         reader = Reader(cluster)
         offsets = {} if from_start else await cluster.offsets(await cluster.all_partitions(*kinds), LATEST)
-        is_settled = False
+        checked_at = -math.inf
 
         async def fetch() -> dict[TopicPartition, Fetched]:
-            nonlocal is_settled, offsets
-            was_settled, is_settled = is_settled, False
-            if not was_settled:
-                offsets = await _within_topics(cluster, list(kinds), offsets)
-            batches = await reader.fetch(offsets)
-            is_settled = any(fetched.records for fetched in batches.values())
-            return batches
+            nonlocal checked_at, offsets
+            if time.monotonic() - checked_at > _CHECK_EVERY:
+                offsets, checked_at = await _within_topics(cluster, list(kinds), offsets), time.monotonic()
+            return await reader.fetch(offsets)
 
         while True:
             events = []

@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 
 _HOUSEKEEPING_SECONDS = 1.0
 _LEAVE_SECONDS = 1.0
+_PROGRESS_SECONDS = 15.0
 
 
 async def run_worker(settings: Settings, *, rebuild: bool = False, accept_loss: bool = False) -> None:
@@ -86,8 +87,10 @@ class Worker:
     async def run(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
+        settings = self._context.settings
+        log.info("Joining group %s, with method %s and scale %s.", self.app.conf.id, settings.method, settings.scale)
         await self.app.join()
-        chores = (self._keep_house(), keep_tuned(), self._refiner.run(), self._stopping.wait())
+        chores = (self._keep_house(), self._log_progress(), keep_tuned(), self._refiner.run(), self._stopping.wait())
         beside = list(map(asyncio.create_task, chores))
         feeds = [
             asyncio.create_task(self.app.feed(topic, stage.poll, self._stopping))
@@ -98,6 +101,7 @@ class Worker:
             for task in done:
                 task.result()
             await self._drain(feeds)
+            log.info("%s", self._context.monitor.summary())
         finally:
             for task in (*feeds, *beside):
                 task.cancel()
@@ -120,6 +124,13 @@ class Worker:
             await self.app.check_membership()
             await self._commit_offsets()
             await persist(lambda: provide_topics(self._cluster, self._context.deployment.partitions))
+
+    async def _log_progress(self) -> None:
+        monitor, said = self._context.monitor, Monitor().summary()
+        while True:
+            await asyncio.sleep(_PROGRESS_SECONDS)
+            if (summary := monitor.summary()) != said:
+                log.info("%s", said := summary)
 
     async def _commit_offsets(self) -> None:
         await self.app.commit_offsets({where: at for stage in self._stages for where, at in stage.offsets.items()})

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from stream.stages import commit
 from tests.stream.crew import eventually, ratings
 from truestar.logs import read_log
 from truestar.marketplace import generate
@@ -57,7 +58,8 @@ async def test_a_fast_worker_keeps_level_with_a_slow_one(crew):
     assert 0 < fast.intake.monitor.events <= slow.intake.monitor.events + 200
 
 
-async def test_a_stalled_redis_stops_the_fetching(crew):
+@pytest.mark.parametrize("server", ["redis", "kafka"])
+async def test_a_slow_server_stops_the_fetching(crew, monkeypatch, server):
     await crew.publish(generate(80_000, votes=0).log)
     crew.set({"worker.batch_events": 100})
     hand = await crew.hand()
@@ -65,10 +67,16 @@ async def test_a_stalled_redis_stops_the_fetching(crew):
     (source,) = (source for source in hand.intake.owned[0].sources if source.where.topic == crew.topic("ratings"))
     await crew.run(hand, until=eventually(lambda: source.offset))
     fetched = source.offset
-    crew.redis.client_pause(1_000)
+    events, send = hand.intake.monitor.events, commit.send
 
+    async def send_slowly(cluster, parcels):
+        await asyncio.sleep(1)
+        return await send(cluster, parcels)
+
+    crew.redis.client_pause(1_000) if server == "redis" else monkeypatch.setattr(commit, "send", send_slowly)
     await crew.run(hand, until=asyncio.sleep(0.5))
 
+    assert hand.intake.monitor.events <= events + 200
     assert source.offset == fetched < source.end
 
 

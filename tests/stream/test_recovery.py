@@ -1,11 +1,14 @@
 """Redis or Kafka no longer holds what it did: recover where that is sound, and otherwise name the fix."""
 
 import asyncio
+from dataclasses import replace
 
 import pytest
 from aiokafka import TopicPartition
-from aiokafka.admin import NewPartitions, RecordsToDelete
+from aiokafka.admin import NewPartitions, NewTopic, RecordsToDelete
 
+from state.layout import REFINEMENT
+from stream.refinement import refiner
 from tests.stream.crew import eventually, ratings
 from truestar import TruestarError
 
@@ -158,3 +161,26 @@ async def test_partitions_added_to_an_input_topic_are_read(real_servers, crew, h
     await crew.run(hand)
 
     await crew.assert_exact(31)
+
+
+async def test_an_output_topic_with_a_low_size_limit_stops_the_worker(real_servers, crew):
+    async with crew.admin() as admin:
+        low = {"max.message.bytes": "100"}
+        await admin.create_topics([NewTopic(crew.topic("reputation-changes"), 1, 1, topic_configs=low)])
+    await crew.send("ratings", ratings(5))
+
+    with pytest.raises(TruestarError, match=r"raise its max\.message\.bytes"):
+        await crew.run(await crew.hand())
+
+
+async def test_waiting_ends_with_the_cause_when_refinement_keeps_failing(crew, hand, monkeypatch):
+    monkeypatch.setattr(refiner.child, "__name__", "no_such_module")
+    monkeypatch.setattr(refiner, "_AFTER_FAILURE_SECONDS", 0)
+    crew.set({"refine": True, "worker.refine_idle": 0})
+    crew.redis.delete(REFINEMENT)
+    context = replace(hand.context, settings=crew.settings)
+    refining = asyncio.create_task(refiner.Refiner(context, crew.cluster, lambda: True).run())
+
+    with pytest.raises(TruestarError, match=r"refinement keeps failing: .*no_such_module"):
+        await crew.run(hand)
+    refining.cancel()

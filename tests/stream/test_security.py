@@ -1,10 +1,14 @@
 """TLS and logins on the real servers, and no secret in any output."""
 
+import json
+import subprocess
+import sys
+
 import pytest
 
 from state.connection import connect
 from stream.kafka.cluster import Cluster
-from tests.rig.pipeline import Pipeline
+from tests.rig.pipeline import ROOT, Pipeline
 from tests.stream.crew import ratings
 from truestar import TruestarError, load_settings
 
@@ -68,3 +72,15 @@ def test_a_failed_redis_login_names_its_cause(start_redis):
         with pytest.raises(TruestarError, match=cause) as refusal:
             connect(url)
         assert "-pass-" not in str(refusal.value)
+
+
+def test_a_secret_that_a_library_logs_is_masked():
+    settings = {"redis": "redis://:a%2Fpass@127.0.0.1:1", "kafka.password": "other-pass"}
+    program = f"""
+import logging, truestar, stream.log_lines
+stream.log_lines.start_logging(truestar.load_settings(overrides={settings}), as_json=True, verbose=False)
+logging.error("tried a/pass", exc_info=ValueError("other-pass"))"""
+
+    logged = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, check=True).stderr
+
+    assert json.loads(logged)["message"] == "tried ***\nValueError: ***"
