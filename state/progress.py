@@ -1,12 +1,14 @@
 """How far a partition has got. It is stored in the same commit as the rows."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 from redis import Redis
 
-from state.layout import Place
+from state.layout import Place, script
+
+_HEADS = script("heads")
 
 
 class Position(msgspec.Struct, frozen=True):
@@ -43,13 +45,9 @@ def progress_from(stored: bytes | None) -> Progress:
 
 def read_heads(redis: Redis, places: Sequence[Place]) -> dict[Place, Head]:
     """All of one moment."""
-    pipeline = redis.pipeline()
-    for place in places:
-        pipeline.hmget(place.head, ["progress", "commits"])
-        pipeline.hstrlen(place.head, "outbox")
-        pipeline.scard(place.doubts)
-    answers = pipeline.execute()
+    keys = [key for place in places for key in (place.head, place.doubts)]
+    heads: Any = redis.eval(_HEADS, len(keys), *keys)
     return {
         place: Head(progress_from(progress), int(commits or 0), outbox > 0, doubts)
-        for place, (progress, commits), outbox, doubts in zip(places, *(answers[k::3] for k in range(3)), strict=True)
+        for place, (progress, commits, outbox, doubts) in zip(places, heads, strict=True)
     }

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -18,6 +19,7 @@ from truestar.events.ids import Ids
 from truestar.events.routing import partition_of
 from truestar.settings import Settings
 
+_PROBE, _RANGES = script("probe"), script("ranges")
 _PAGES_AT_ONCE = 32
 """Two megabytes, which hold up a commit for about a millisecond."""
 
@@ -35,22 +37,26 @@ def sizes_from(stored: bytes | str | None) -> dict[str, int]:
 
 def read_ranges(redis: Redis, place: Place, table: str, ranges: Iterable[tuple[int, int]]) -> bytes:
     """Ranges of a table's bytes, end to end and all of one moment."""
-    pipeline, expected = redis.pipeline(), 0
-    for start, end in ranges:
-        expected += end - start
-        for span in place.spans(table, start, end):
-            pipeline.getrange(*span)
-    data = b"".join(pipeline.execute())
-    if len(data) != expected:
-        raise TruestarError(f"Redis has lost part of {place.head}:{table}: restore a backup, or {REBUILD}")
-    return data
+    spans = [span for start, end in ranges for span in place.spans(table, start, end)]
+    pages, bounds = [page for page, _, _ in spans], [bound for _, *both in spans for bound in both]
+    return _complete(redis.eval(_RANGES, len(pages), *pages, *bounds), spans)
 
 
 def read_whole(redis: Redis, place: Place, table: str, size: int) -> Iterator[tuple[int, bytes]]:
-    """A table's first `size` bytes in pieces, each with its start."""
+    """A table's first `size` bytes in pieces, each with its start. A commit may come between any two pages."""
     step = _PAGES_AT_ONCE * PAGE_BYTES
     for start in range(0, size, step):
-        yield start, read_ranges(redis, place, table, [(start, min(start + step, size))])
+        pipeline, spans = redis.pipeline(transaction=False), list(place.spans(table, start, min(start + step, size)))
+        for span in spans:
+            pipeline.getrange(*span)
+        yield start, _complete(pipeline.execute(), spans)
+
+
+def _complete(parts: Any, spans: list[tuple[str, int, int]]) -> bytes:
+    for part, (page, first, last) in zip(parts, spans, strict=True):
+        if len(part) != last + 1 - first:
+            raise TruestarError(f"Redis has lost part of a table ({page}): restore a backup, or {REBUILD}")
+    return b"".join(parts)
 
 
 class StoredPartition:
@@ -59,7 +65,6 @@ class StoredPartition:
     def __init__(self, redis: Redis, deployment: Deployment, place: Place) -> None:
         self.place, self._redis, self._salt = place, redis, np.uint64(deployment.id)
         self._types = {name: rows.dtype for name, rows in empty_tables(place.stage).items()}
-        self._probe = redis.register_script(script("probe"))
 
     @classmethod
     def holding(cls, redis: Redis, deployment: Deployment, stage: Stage, name: str) -> "StoredPartition":
@@ -99,7 +104,8 @@ class StoredPartition:
         return offered[matching[0]] if len(matching) else None
 
     def _offered(self, what: str, hashes: np.ndarray) -> list[int]:
-        return self._probe([self.place.head], [f"{what}_index", int(hashes[0]) % 2**32])
+        rows: Any = self._redis.eval(_PROBE, 1, self.place.head, f"{what}_index", int(hashes[0]) % 2**32)
+        return rows
 
     def _read(self, table: str, runs: Iterable[Sequence[int]]) -> np.ndarray:
         width = self._types[table].itemsize

@@ -8,12 +8,13 @@ from aiokafka import TopicPartition
 from state.reach import Mark
 from stream.kafka.reader import Fetched, Record
 from stream.stages.level import FREE, HALT
-from stream.stages.merging import due_times, joined
+from stream.stages.merging import due_times
 from stream.stages.source import Source
 from stream.topics import INPUTS
 from truestar.events.batch import Batch, blank_events
 from truestar.events.decode import Decoder
 from truestar.events.ids import Ids
+from truestar.events.routing import join, pack, unpack
 
 Refused = tuple[TopicPartition, Record, str]
 
@@ -49,7 +50,8 @@ class Lane:
             accepted = np.array([value is not None for value in values])
             accepted[[position for position, _ in refusals]] = False
             offsets = np.array([record.offset for record in records])[accepted]
-        self._waiting = joined([self._waiting, batch]) if len(self) else batch
+        # Packing sheds the ids of events already taken, which would otherwise pile up.
+        self._waiting = join([unpack(pack(self._waiting)), batch]) if len(self) else batch
         self._offsets, self._due = np.append(self._offsets, offsets), due_times(self._waiting)
 
     def reach(self, events: int) -> Mark:

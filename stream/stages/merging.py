@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from truestar.events.batch import Batch
-from truestar.events.routing import pack, unpack
+from truestar.events.routing import join
 
 
 def due_times(batch: Batch) -> np.ndarray:
@@ -15,12 +15,8 @@ def due_times(batch: Batch) -> np.ndarray:
     return np.minimum.accumulate(batch.events["time"][::-1])[::-1]
 
 
-def joined(batches: Sequence[Batch]) -> Batch:
-    return batches[0] if len(batches) == 1 else unpack(*map(pack, batches))
-
-
 def merged(streams: Sequence[Batch]) -> Batch:
-    return interleaved(joined(streams), list(map(len, streams)))
+    return interleaved(join(streams), list(map(len, streams)))
 
 
 def interleaved(batch: Batch, lengths: Sequence[int]) -> Batch:

@@ -152,7 +152,7 @@ def test_a_commit_is_refused_once_redis_has_forgotten_one_before_it(redis):
 
 def test_a_lost_page_is_refused(redis, owner):
     redis.delete(f"{PLACE.head}:ledger:1")
-    with pytest.raises(TruestarError, match="lost part of truestar:items:0:ledger"):
+    with pytest.raises(TruestarError, match=r"lost part of a table \(truestar:items:0:ledger:1"):
         Owner(redis)
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import truestar
 from stream.stages import commit
+from stream.status import read_status
 from tests.stream.crew import eventually, ratings
 from truestar.marketplace import generate
 
@@ -122,6 +123,7 @@ async def test_redis_out_of_memory_holds_work_back_until_there_is_room(crew):
 
     await eventually(lambda: "out of memory" in (hand.intake.monitor.trouble or ""))
     assert crew.result().items["ratings"].sum() == 20
+    assert (await read_status(crew.cluster, crew.redis)).waiting("intake") == 20
     crew.redis.config_set("maxmemory", 0)
 
     await working

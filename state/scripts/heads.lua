@@ -1,0 +1,7 @@
+-- Partitions' standings, all of one moment. The keys are each partition's head, then its doubts.
+local heads = {}
+for k = 1, #KEYS, 2 do
+  local progress, commits = unpack(redis.call('HMGET', KEYS[k], 'progress', 'commits'))
+  heads[#heads + 1] = {progress, commits, redis.call('HSTRLEN', KEYS[k], 'outbox'), redis.call('SCARD', KEYS[k + 1])}
+end
+return heads
