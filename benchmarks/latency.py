@@ -16,6 +16,7 @@ from tests.rig.traffic import Probe, Sender
 
 TICK_SECONDS = 0.005  # Each tick sends its share of the load, and one probe.
 WARM_SECONDS = 2
+LOST_SECONDS = 60
 
 
 def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate: int, seconds: int) -> None:
@@ -31,7 +32,7 @@ def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate
                 refining.append(bool(state := read_refinement(client)) and state.running_for is not None)
             probe.listen(max(0, started + (tick + 1) * TICK_SECONDS - time.perf_counter()))
         reached = rate * (WARM_SECONDS + seconds) / (time.perf_counter() - started)
-        deadline = time.monotonic() + live.PATIENCE_SECONDS
+        deadline = time.monotonic() + LOST_SECONDS
         while not probe.listen():
             if time.monotonic() > deadline:
                 raise SystemExit(f"{len(probe.waiting)} probes never came out")
@@ -55,7 +56,10 @@ def main(rate: int, seconds: int, history: int, partitions: int) -> None:
             (worker,) = live.start_workers(pipeline)
             pipeline.wait(live.PATIENCE_SECONDS)
             heading(f"Latency, {title} of refinement")
+            cpu_before = live.cpu_seconds(worker)
             measure(pipeline, redis, records, rate, seconds)
+            cores = (live.cpu_seconds(worker) - cpu_before) / (WARM_SECONDS + seconds)
+            show("the worker and its refinement", f"{cores:.2f} cores")
             worker.stop()
 
 

@@ -1,12 +1,14 @@
 """Load in and results out through librdkafka, which is cheap enough to leave the cores to the workers."""
 
 import contextlib
+import itertools
 import json
 import time
 
 from confluent_kafka import OFFSET_END, Consumer, Producer, TopicPartition
 
 FLUSH_SECONDS = 120
+_NUMBERS = itertools.count()  # Shared, since a repeated rating would give no change.
 _QUICK_AND_QUIET = {"reconnect.backoff.max.ms": 250, "log_level": 0}
 
 
@@ -61,7 +63,7 @@ class Probe(contextlib.AbstractContextManager):
 
     def send(self, event_time, count=1):
         for _ in range(count):
-            name = f"probe-{len(self.sent)}"
+            name = f"probe-{next(_NUMBERS)}"
             self.sent.append({"user": name, "item": name, "rating": 3, "time": event_time})
             self.waiting[name.encode()] = time.perf_counter()
             self._sender.send("ratings", [json.dumps(self.sent[-1])])
