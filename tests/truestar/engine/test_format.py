@@ -1,0 +1,35 @@
+"""Stored bytes must keep their meaning. A failure here calls for a new format number and a migration, not a new pin."""
+
+import hashlib
+from enum import IntEnum
+
+from truestar import Settings
+from truestar.engine import records
+from truestar.engine.local import LocalPipeline
+from truestar.events.batch import EVENT, Kind
+from truestar.events.routing import WIRE_FORMAT, partition_of
+
+
+def digest(*things):
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:16]
+
+
+def numbers(kind):
+    return {member.name: member.value for member in kind}
+
+
+def test_table_layouts_are_those_of_their_format():
+    pipeline = LocalPipeline(Settings())
+    layouts = [
+        {name: rows.dtype.descr for name, rows in step.rows().items()} for step in (pipeline.users, pipeline.items)
+    ]
+    codes = [numbers(kind) for kind in IntEnum.__subclasses__() if kind.__module__ == records.__name__]
+    assert digest(layouts, codes) == {1: "ca910e5812a8b23e"}[records.FORMAT]
+
+
+def test_internal_records_are_those_of_their_format():
+    assert digest(EVENT.descr, numbers(Kind)) == {1: "479843b58f83aafb"}[WIRE_FORMAT]
+
+
+def test_ids_stay_in_their_partitions():
+    assert [partition_of(name, 1000) for name in ("7", "007", "kettle", "영화")] == [831, 985, 284, 496]
