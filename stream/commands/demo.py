@@ -16,13 +16,13 @@ from stream.demo.show import Show, Ticker
 from stream.export import read_result
 from stream.servers import HOST, Child, free_port
 from stream.warmup import compile_kernels
-from truestar.commands.log_options import with_optional_log
+from truestar.commands.log_options import keep_inputs, with_optional_log
 from truestar.commands.options import with_settings
 from truestar.events.outputs import FlagEvent, ReputationChange
 from truestar.events.times import to_text
 from truestar.logs import Reading
 from truestar.marketplace import Marketplace, generate
-from truestar.results.result import Result
+from truestar.results.result import CSV_FILES, Result
 from truestar.results.summary import print_summary, printable
 from truestar.settings import Settings
 
@@ -44,6 +44,8 @@ def demo(settings: Settings, reading: Reading | None, keep: bool, out: str | Non
     truestar demo --keep
     truestar demo ratings.csv --votes votes.csv --out results
     """
+    if out:
+        keep_inputs(out, CSV_FILES)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     console = Console(markup=False, highlight=False, soft_wrap=True)
     source = reading or generate(seed=settings.seed)

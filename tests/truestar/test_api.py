@@ -79,3 +79,11 @@ def test_replay_writes_the_files_and_applies_commands_at_their_times(tmp_path):
     assert first.startswith("a,x,1.0,1700000010,held,the account is banned,0.0,2.5,")
     assert second.startswith("'=b,x,5.0,1700000020,admitted,,1.0,2.5,")
     assert all((tmp_path / name).exists() for name in ("users.csv", "flags.jsonl", "rejected.csv", "report.html"))
+
+
+def test_replay_will_not_write_over_its_input(tmp_path):
+    log, text = tmp_path / "ratings.csv", "user,item,rating\na,x,1\nb,x,5\n"
+    log.write_text(text)
+    done = CliRunner().invoke(main, ["replay", str(log), "--scale", "1:5", "--out", str(tmp_path)])
+    assert (done.exit_code, log.read_text()) == (1, text)
+    assert "is an input" in done.output

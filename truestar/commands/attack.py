@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from truestar.commands.campaign_options import with_campaign
-from truestar.commands.log_options import with_log
+from truestar.commands.log_options import keep_inputs, with_log
 from truestar.commands.options import with_settings
 from truestar.commands.reading_notes import tell_how_read
 from truestar.errors import TruestarError
@@ -30,7 +30,7 @@ def attack(reading: Reading, settings: Settings, shape: Campaign, kind: str, dir
 
     DIR gets ratings.csv and votes.csv, each with a `fake` column, and targets.csv. The same seed gives the same files.
     """
-    _keep_inputs(out)
+    keep_inputs(out, ("ratings.csv", "votes.csv", "targets.csv"))
     tell_how_read(reading)
     campaign = replace(shape, kind=kind, push=direction == "push")
     try:
@@ -43,10 +43,3 @@ def attack(reading: Reading, settings: Settings, shape: Campaign, kind: str, dir
         f"{campaign.name}: {mounted.fake.sum():,} fake ratings and {mounted.fake_vote.sum():,} fake votes"
         f" against {len(mounted.targets):,} targets, written to {out}"
     )
-
-
-def _keep_inputs(out: Path) -> None:
-    given = click.get_current_context().params
-    inputs = {Path(name).resolve() for name in (*given["logs"], given["votes"]) if name}
-    if clash := [path for path in (out / "ratings.csv", out / "votes.csv") if path.resolve() in inputs]:
-        raise TruestarError(f"{clash[0]} is an input, and would be replaced; name another folder with --out")

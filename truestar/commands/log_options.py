@@ -1,11 +1,13 @@
 """The arguments and flags of every command that reads a log."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import click
 
+from truestar.errors import TruestarError
 from truestar.logs import read_log
 from truestar.logs.sheet import DATE_ORDERS
 from truestar.settings import Settings
@@ -42,6 +44,14 @@ def with_log(command: Command) -> Command:
 def with_optional_log(command: Command) -> Command:
     """As `with_log`, but `reading` is None when no LOG is named."""
     return _with_log(command, required=False)
+
+
+def keep_inputs(out: str | Path, written: Iterable[str]) -> None:
+    """Refuse to go on if one of the files to be written into `out` is among the running command's inputs."""
+    given = click.get_current_context().params
+    inputs = {Path(name).resolve() for name in (*given["logs"], given["votes"], given["items"]) if name}
+    if clash := [path for name in written if (path := Path(out, name)).resolve() in inputs]:
+        raise TruestarError(f"{clash[0]} is an input, and would be replaced; name another folder with --out")
 
 
 def _with_log(command: Command, required: bool) -> Command:

@@ -9,11 +9,11 @@ from rich.console import Console
 from rich.progress import Progress
 
 from truestar import logs
-from truestar.commands.log_options import with_log
+from truestar.commands.log_options import keep_inputs, with_log
 from truestar.commands.options import with_settings
 from truestar.engine.local import run_log
 from truestar.events.history import last_time
-from truestar.results.result import Result
+from truestar.results.result import CSV_FILES, Result
 from truestar.results.summary import print_summary, printable
 from truestar.settings import Settings
 
@@ -34,6 +34,7 @@ def replay(settings: Settings, reading: logs.Reading, commands: str | None, repo
     truestar replay ratings.csv --out results
     truestar explain ITEM --from results
     """
+    keep_inputs(out, CSV_FILES)
     started, log = time.monotonic(), reading.log
     console, errors = Console(markup=False, highlight=False), Console(stderr=True)
     for note in reading.notes:

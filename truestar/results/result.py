@@ -14,6 +14,7 @@ from truestar.overlap import one_ahead
 from truestar.results import frames
 from truestar.results.audit import audit_of
 
+CSV_FILES = ("items.csv", "ratings.csv", "users.csv", "audit.csv", "rejected.csv")
 _NO_REJECTS = pl.DataFrame(schema={"file": pl.String, "line": pl.Int64, "cause": pl.String, "text": pl.String})
 
 
