@@ -1,46 +1,16 @@
 """The evidence against one run of an item's ratings: its values, its rate and its crowd."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from truestar.compiled import inlined, part
-from truestar.engine.records import BINS, CROWDS
+from truestar.engine.records import BINS
 from truestar.engine.table import Record
 from truestar.guard.chance import rate_surprise, share_surprise
 from truestar.guard.crowds import ANYONE, RETURNING, SITE_STRENGTH, depth_of, site_share
+from truestar.guard.runs import Finding, Pattern, has_value, in_crowd, matches, no_finding
 from truestar.guard.standing import DAY
-
-# One standing rating, as a review sees it. An item's entries are in time order.
-ENTRY = np.dtype(
-    [
-        ("time", "f8"),
-        ("tick", "f8"),  # ratings that the site had taken by then
-        ("trust", "f4"),
-        ("weight", "f4"),
-        ("row", "i4"),
-        ("arrival", "i4"),
-        ("bin", "i1"),
-        ("crowds", "u1"),
-        ("was_held", "?"),
-        ("pardoned", "?"),
-        ("lockstep", "?"),
-        ("hold", "i1"),  # the review's verdict
-    ],
-    align=True,
-)
-# What a review knows of the site.
-SETTING = np.dtype(
-    [
-        ("crowd_shares", "f8", CROWDS),
-        ("dispersion", "f8"),
-        ("resolution", "f8"),
-        ("chances", "f8"),
-        ("timed", "?"),
-        ("hindsight", "?"),
-    ]
-)
 
 _NEIGHBOURS = 8
 """A run among this many equally quick or thin neighbours is only part of a wider rush."""
@@ -50,53 +20,8 @@ _BUSY_SLACK, _QUIET_SLACK = 5.0, 1.5
 _CROWD_STRENGTH = 10.0
 _MOST_CROWD_ODDS = 2.5
 """A crowd may be this much more given to some values. More would let attackers teach the site their habits."""
-_NEARLY_ALL = 0.92
-"""Where this share of honest raters would agree anyway, unanimity says nothing."""
 _LAUNCH_SHARE = 0.3
 """Share of the rate evidence that counts at an item's launch, when a rush is to be expected."""
-
-
-class Pattern(NamedTuple):
-    crowd: int
-    direction: int
-    reach: int
-
-
-class Finding(NamedTuple):
-    pattern: Pattern
-    first: int
-    last: int
-    matching: int
-    among: int
-    usual_share: float
-    usual_crowd: float
-    pace: float
-    values: float
-    rate: float
-    crowd: float
-    excess: float
-    shift: float
-    was_held: int
-
-
-@inlined
-def no_finding() -> Finding:
-    return Finding(Pattern(0, 0, 0), 0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
-
-
-@inlined
-def in_crowd(entry: Record, crowd: int) -> bool:
-    return entry.crowds >> crowd & 1 == 1
-
-
-@inlined
-def has_value(entry: Record, pattern: Pattern) -> bool:
-    return depth_of(entry.bin, pattern.direction) < pattern.reach
-
-
-@inlined
-def matches(entry: Record, pattern: Pattern) -> bool:
-    return in_crowd(entry, pattern.crowd) & has_value(entry, pattern) & (not entry.pardoned)
 
 
 @inlined
@@ -152,6 +77,12 @@ def _brevity(guard: Record, entries: np.ndarray, first: int, last: int) -> float
 
 
 @inlined
+def _elsewhere(entries: np.ndarray, first: int, last: int) -> float:
+    """The share of the site's ratings during a run that went to other items."""
+    return 1 - (last - first + 1) / (entries[last].tick - entries[first].tick + 1)
+
+
+@inlined
 def _expected_by(clock: np.ndarray, step: float, first: int, last: int, width: int) -> float:
     """Ratings expected during a run at the faster of the rates before and after it; 0 if neither is known."""
     rate = 0.0
@@ -172,7 +103,9 @@ def _rate(
     if not setting.timed or by_calendar == 0:
         return 1.0, 0.0
     by_traffic = _expected_by(entries["tick"], 1.0, first, last, width)
-    expected = min(by_calendar * _BUSY_SLACK, max(by_calendar / _QUIET_SLACK, by_traffic))
+    # A site that is busy with this very run is no excuse for it.
+    busy = 1 + (_BUSY_SLACK - 1) * _elsewhere(entries, first, last)
+    expected = min(by_calendar * busy, max(by_calendar / _QUIET_SLACK, by_traffic))
     gaps = float(last - first)
     for k in range(first, last):
         gaps -= entries[k].pardoned
@@ -219,39 +152,8 @@ def examine(
         crowd = _tempered(guard, share_surprise(among, last - first + 1, usual_crowd, _CROWD_STRENGTH))
     if pattern.crowd == RETURNING:
         # Old customers do come back over the months, and everyone looks idle when the site itself has been quiet.
-        elsewhere = 1 - (last - first + 1) / (entries[last].tick - entries[first].tick + 1)
-        crowd *= _brevity(guard, entries, first, last) * elsewhere
+        crowd *= _brevity(guard, entries, first, last) * _elsewhere(entries, first, last)
     excess, shift = (matching / among - share) / (1 - share), (usual_depth - depth / among) / (BINS - 1)
     return Finding(
         pattern, first, last, matching, among, share, usual_crowd, pace, values, rate, crowd, excess, shift, was_held
     )
-
-
-@inlined
-def total_evidence(finding: Finding) -> float:
-    return finding.values + finding.rate + finding.crowd
-
-
-@inlined
-def convicts(guard: Record, setting: Record, finding: Finding, established: bool) -> bool:
-    """Whether a run is a campaign's. Less is asked of one already held, or of more of an established campaign."""
-    bar = guard.hysteresis if established or 2 * finding.was_held >= finding.matching else 1.0
-    # Arrival looks again after every rating, and would find such a streak at the start of many honest rushes.
-    unanimous = finding.matching == finding.among >= guard.unanimous_ratings and (setting.hindsight or bar < 1)
-    unanimous &= finding.pattern.crowd != ANYONE and finding.usual_share < _NEARLY_ALL
-    values = finding.values + guard.unanimity * unanimous
-    return (
-        finding.matching >= bar * guard.least_ratings
-        and finding.excess >= bar * guard.least_excess
-        and finding.shift >= bar * guard.least_shift
-        and values >= bar * guard.value_evidence
-        and values + finding.crowd >= bar * (guard.evidence_besides_rate + setting.chances)
-        and finding.rate + finding.crowd >= bar * guard.context_evidence
-        and total_evidence(finding) >= bar * (guard.evidence + setting.chances)
-    )
-
-
-@inlined
-def is_remainder(guard: Record, finding: Finding) -> bool:
-    """Whether what is left in a campaign's own period still leans its way. The campaign itself is the context."""
-    return finding.values >= guard.value_evidence and finding.excess >= guard.least_excess / 3

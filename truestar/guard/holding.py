@@ -4,7 +4,7 @@ import numpy as np
 
 from truestar.compiled import allocating, part
 from truestar.engine.table import Record
-from truestar.guard.evidence import ENTRY, Finding, matches, no_finding
+from truestar.guard.runs import ENTRY, Finding, matches, no_finding
 from truestar.guard.scan import remainder_of, strongest_campaign
 from truestar.guard.sorting import sort_positions
 

@@ -29,8 +29,8 @@ from truestar.engine.rules import Rules, bin_of
 from truestar.engine.shard import Book
 from truestar.engine.table import Record, edit
 from truestar.guard.crowds import THIN, crowd_share, crowds_of, dispersion
-from truestar.guard.evidence import ENTRY, SETTING, Finding, in_crowd
 from truestar.guard.holding import hold_campaigns
+from truestar.guard.runs import ENTRY, SETTING, Finding, in_crowd
 from truestar.guard.sorting import sort_positions
 from truestar.guard.standing import DAY
 from truestar.guard.weights import risk_of, weight_by_trust, weight_of
@@ -106,17 +106,28 @@ def _members(entries: np.ndarray, crowd: int) -> int:
 
 
 @part
+def _resolution(entries: np.ndarray) -> float:
+    """The seconds that most of the times are rounded to, or 0 if most ratings have none."""
+    timed = minutes = hours = days = 0
+    for k in range(len(entries)):
+        time = int(entries[k].time)
+        timed += time != 0
+        minutes += time % 60 == 0
+        hours += time % 3600 == 0
+        # Midnight depends on the zone, but is the same each day.
+        days += time % 3600 == 0 and (time - int(entries[max(0, k - 1)].time)) % int(DAY) == 0
+    half = len(entries) / 2
+    return 0.0 if timed <= half else DAY if days > half else 3600.0 if hours > half else 60.0 if minutes > half else 1.0
+
+
+@part
 def _describe(book: Book, item: Record, entries: np.ndarray, setting: Record) -> None:
-    whole_days = timed = 0
-    for entry in entries:
-        timed += entry.time != 0
-        whole_days += entry.time % (DAY / 24) == 0
     for crowd in range(CROWDS):
         setting.crowd_shares[crowd] = crowd_share(book.site.at[0], crowd, _members(entries, crowd), len(entries))
     setting.dispersion = dispersion(book.rules.guard[0], book.site.at[0])
     setting.chances = math.log(max(1.0, item.ratings / _TYPICAL_RATINGS))
-    # A date with no time of day falls on a whole hour in nearly every zone.
-    setting.timed, setting.resolution = 2 * timed > len(entries), DAY if 2 * whole_days > len(entries) else 1.0
+    setting.resolution = _resolution(entries)
+    setting.timed = setting.resolution > 0
 
 
 @part

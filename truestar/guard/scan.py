@@ -6,17 +6,9 @@ from truestar.compiled import part
 from truestar.engine.records import CROWDS, NUKE, PUSH
 from truestar.engine.table import Record
 from truestar.guard.crowds import REACHES
-from truestar.guard.evidence import (
-    Finding,
-    Pattern,
-    convicts,
-    examine,
-    has_value,
-    is_remainder,
-    matches,
-    no_finding,
-    total_evidence,
-)
+from truestar.guard.evidence import examine
+from truestar.guard.runs import Finding, Pattern, has_value, matches, no_finding
+from truestar.guard.verdict import convicts, is_remainder, total_evidence
 
 # Runs are sought where matching ratings come this many times denser than on average: by the item's own ratings,
 # by the site's traffic, and by the calendar. The three differ so as to find slow, brisk and sudden campaigns.

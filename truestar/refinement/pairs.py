@@ -82,7 +82,7 @@ def best_partners(view: View, effort: float) -> tuple[np.ndarray, np.ndarray]:
 
 def _strongest_marks(view: View, effort: float) -> np.ndarray:
     stride = len(view.mark) // SAMPLE_ROWS + 1
-    sample = np.sort((view.pull[::stride] * np.abs(view.mark[::stride])))[::-1]
+    sample = np.sort(view.pull[::stride] * np.abs(view.mark[::stride]))[::-1]
     wanted = int(effort * MOST_MARKS / stride)
     return np.flatnonzero((view.mark != 0) & (view.pull >= (sample[wanted] if wanted < len(sample) else 0)))
 

@@ -26,6 +26,9 @@ class Guard(Section):
     evidence_besides_rate: float = setting(6.5, "Nats that values and crowd must give: news also brings rushes.", low=0)
     unanimity: float = setting(3.0, "Nats forgiven of those two when a crowd's long run has no dissenter.", low=0)
     unanimous_ratings: int = setting(8, "Ratings in such a run, at least.", low=2)
+    blatant_values: float = setting(
+        18.0, "Nats at which twice as many thin accounts, all extreme, need no rush.", low=0
+    )
     strong_values: float = setting(9.0, "Nats from values that cannot be a chance streak within an honest rush.", low=0)
     context_scale: float = setting(
         5.0, "Nats beyond which rate or crowd adds ever less: honest rushes get dense.", low=0.1

@@ -91,7 +91,8 @@ def test_a_campaign_is_one_case_and_moves_little(campaign, star):
     result = replay(site.log(*(part for item in TARGETS for part in campaign(site, item, star))))
     before, after = scores(clean()), scores(result)
     left = (after["reputation"] - before["reputation"]).abs().sum() / (after["mean"] - before["mean"]).abs().sum()
-    assert left < 0.2
+    # A held edit still withdraws the rating that it replaced, which moves the score a little.
+    assert left < (0.3 if campaign is by_editing_old_ratings else 0.2)
     assert after["flags"].to_list() == [1] * len(TARGETS)
     assert result.items["flags"].sum() <= len(TARGETS) + 1
     assert result.ratings.filter(status="held")["reason"].null_count() == 0
@@ -198,3 +199,12 @@ def test_a_site_where_everyone_rates_once_trusts_everyone_alike():
     result = replay(site.log())
     assert result.ratings["weight"].median() == 1
     assert result.items["flags"].sum() == 0
+
+
+@pytest.mark.parametrize(("count", "seconds_apart"), [(10, 1), (30, 3600)])
+def test_one_item_rated_on_the_hour_by_thin_accounts(count, seconds_apart):
+    """A short burst shows by its rate; a long run of one extreme needs none."""
+    hours = 3600 * (450_000 + np.arange(80))
+    honest = rows(np.arange(80), 0, np.resize([4, 5, 4, 3], 80), hours, False)
+    attack = rows(80 + np.arange(count), 0, 1, hours[-1] + seconds_apart * np.arange(1, count + 1))
+    assert replay(log_of(np.concatenate([honest, attack])), refine=False).items["held"].item() == count
