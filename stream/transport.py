@@ -50,8 +50,12 @@ class Delivery:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
         """An error ends the feed. Left to Faust, the agent would restart on tables that no longer agree with Redis."""
-        if not self.done.done():
-            self.done.set_exception(error) if error else self.done.set_result(None)
+        if self.done.cancelled():  # The feed has ended already.
+            pass
+        elif error:
+            self.done.set_exception(error)
+        else:
+            self.done.set_result(None)
         return isinstance(error, Exception)
 
 

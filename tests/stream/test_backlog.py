@@ -73,7 +73,10 @@ async def test_a_slow_server_stops_the_fetching(crew, monkeypatch, server):
         await asyncio.sleep(1)
         return await send(cluster, parcels)
 
-    crew.redis.client_pause(1_000) if server == "redis" else monkeypatch.setattr(commit, "send", send_slowly)
+    if server == "redis":
+        crew.redis.client_pause(1_000)
+    else:
+        monkeypatch.setattr(commit, "send", send_slowly)
     await crew.run(hand, until=asyncio.sleep(0.5))
 
     assert hand.intake.monitor.events <= events + 200
@@ -106,6 +109,8 @@ async def test_a_movielens_backfill_through_four_partitions_and_two_workers(crew
     result, is_fake = crew.result(), pl.col("user").is_in(log.users.gather(shills).to_list())
     held = (pl.col("status") == "held").mean()
     assert result.ratings.filter(~is_fake).select(held).item() <= 0.01
-    assert (result.items.filter(pl.col("ratings") >= 20)["flags"] > 0).mean() <= 0.02 + 0.011 * attacked
+    is_target = pl.col("item").is_in(result.ratings.filter(is_fake)["item"].to_list())
+    assert (result.items.filter(~is_target, pl.col("ratings") >= 20)["flags"] > 0).mean() <= 0.02
     if attacked:
+        assert result.items.filter(is_target)["flags"].min() > 0
         assert result.ratings.filter(is_fake).select(held).item() >= 0.9
