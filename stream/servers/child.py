@@ -14,7 +14,7 @@ from typing import Self
 from truestar.errors import TruestarError
 
 HOST = "127.0.0.1"
-START_SECONDS = 90.0  # Generous: a JVM on a busy machine needs a third of it.
+START_SECONDS = 90.0  # Generous, for a busy machine.
 STOP_SECONDS = 30.0
 _POLL_SECONDS = 0.02
 
@@ -64,8 +64,12 @@ class Child:
     def wait_until(self, ready: Callable[[], object], seconds: float = START_SECONDS) -> None:
         """Poll until `ready`, and raise if the child ends or the time runs out first."""
         deadline = time.monotonic() + seconds
-        while not ready():
-            self.check()
+        while True:
+            has_ended = self.exit_code is not None  # Asked first: ending may be what makes it ready.
+            if ready():
+                return
+            if has_ended:
+                self.check()
             if time.monotonic() > deadline:
                 raise self._failure(f"was not ready after {seconds:g} s")
             time.sleep(_POLL_SECONDS)

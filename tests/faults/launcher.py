@@ -22,7 +22,6 @@ STEPS = {
 POINTS = ("before store", "after store", "before send", "after send", "after clear", "after offsets")
 STAGES = ("intake", "users", "items")
 
-
 _stage = contextvars.ContextVar("the stage whose commit this task is in", default=None)
 
 
