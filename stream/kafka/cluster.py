@@ -1,7 +1,9 @@
 """A connection to the brokers that knows where each partition's leader is."""
 
 import asyncio
+import contextlib
 import logging
+import random
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, Self, TypeVar
@@ -79,13 +81,21 @@ class Cluster:
             self.forget()
             raise errors.KafkaConnectionError(f"broker {node} does not answer ({error})") from None
 
+    async def _ask_any(self, request: Any) -> Any:
+        nodes = [broker.nodeId for broker in self._client.cluster.brokers()]
+        random.shuffle(nodes)
+        for node in nodes[1:]:
+            with contextlib.suppress(errors.KafkaConnectionError):
+                return await self.ask(node, request)
+        return await self.ask(nodes[0], request)
+
     def forget(self) -> None:
         """After an error, since a leader may have moved."""
         self._leaders = {}
 
     async def partitions(self, *topics: str) -> dict[str, int]:
         """Ask afresh how many partitions each topic has: 0 if it does not exist."""
-        response = await self.ask(self._client.get_random_node(), MetadataRequest(list(topics), False))
+        response = await self._ask_any(MetadataRequest(list(topics), False))
         self._client.cluster.update_metadata(response)
         found = {}
         for code, topic, _, partitions in response.topics:
