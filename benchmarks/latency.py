@@ -16,7 +16,6 @@ from tests.rig.traffic import Probe, Sender
 
 TICK_SECONDS = 0.005  # Each tick sends its share of the load, and one probe.
 WARM_SECONDS = 2
-LOST_SECONDS = 60
 
 
 def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate: int, seconds: int) -> None:
@@ -32,10 +31,7 @@ def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate
                 refining.append(bool(state := read_refinement(client)) and state.running_for is not None)
             probe.listen(max(0, started + (tick + 1) * TICK_SECONDS - time.perf_counter()))
         reached = rate * (WARM_SECONDS + seconds) / (time.perf_counter() - started)
-        deadline = time.monotonic() + LOST_SECONDS
-        while not probe.listen():
-            if time.monotonic() > deadline:
-                raise SystemExit(f"{len(probe.waiting)} probes never came out")
+        probe.await_all()
     delays = 1000 * np.array(probe.delays[int(WARM_SECONDS / TICK_SECONDS) :])
     show("load", f"{reached:,.0f} events/s; refinement ran {np.mean(refining):.0%} of the time")
     show(f"{len(delays):,} probes", f"median {np.median(delays):.0f} ms, longest {delays.max():.0f} ms")

@@ -1,5 +1,6 @@
 """What the pipeline benchmarks share: Apache Kafka, a durable Redis, and a backlog to work through."""
 
+import asyncio
 import contextlib
 import json
 import re
@@ -12,7 +13,10 @@ from typing import Self
 import polars as pl
 import psutil
 
+from state.connection import connect
+from stream.kafka.cluster import Cluster
 from stream.servers import Child
+from stream.status import read_status
 from tests.rig import topics
 from tests.rig.kafka import ApacheKafka
 from tests.rig.pipeline import Pipeline
@@ -69,6 +73,21 @@ def fill(pipeline: Pipeline, records: Iterable[str]) -> None:
     sender = Sender(pipeline, bulk=True)
     sender.send("ratings", records)
     sender.flush()
+
+
+def await_output(pipeline: Pipeline) -> None:
+    """Return once all input is applied and its output is with the broker. Refinement is not waited for."""
+    asyncio.run(_until_all_is_out(pipeline))
+
+
+async def _until_all_is_out(pipeline: Pipeline) -> None:
+    with connect(pipeline.redis_url) as redis:
+        async with asyncio.timeout(PATIENCE_SECONDS), Cluster(pipeline.settings) as cluster:
+            while True:
+                status = await read_status(cluster, redis)
+                if not (status.unsent() or any(map(status.waiting, ("intake", "users", "items")))):
+                    return
+                await asyncio.sleep(0.1)
 
 
 class Peaks(threading.Thread):

@@ -1,9 +1,15 @@
 """Memory per rating, and how work and memory divide across workers. Run: python -m benchmarks.scaling"""
 
+import time
+
 import click
 
 from benchmarks import live
 from benchmarks.measure import heading, judge, show
+from stream.servers import Child
+from tests.rig.pipeline import Pipeline
+from tests.rig.traffic import PROBES, Probe, Sender
+from truestar.marketplace import OPENING, YEAR
 
 PARTITIONS = 4
 
@@ -11,15 +17,20 @@ PARTITIONS = 4
 def measure(ratings: int, count: int) -> None:
     heading(f"{count} worker(s): {ratings:,} ratings on {PARTITIONS} partitions")
     with live.deployment(PARTITIONS) as (pipeline, redis), redis.client() as client:
+        records = live.rating_records(ratings)
         workers = live.start_workers(pipeline, count)
         idle = [(live.cpu_seconds(worker), live.resident_bytes(worker)) for worker in workers]
         with live.Peaks(workers) as peaks:
-            live.fill(pipeline, live.rating_records(ratings))
+            started = time.perf_counter()
+            live.fill(pipeline, records)
+            live.await_output(pipeline)
+            arrived, cpu_used = time.perf_counter(), [live.cpu_seconds(worker) for worker in workers]
             pipeline.wait(live.PATIENCE_SECONDS)
+        show("sent and applied in", f"{arrived - started:.0f} s; refined {time.perf_counter() - arrived:.0f} s later")
         resident = [live.resident_bytes(worker) for worker in workers]
-        for worker, (cpu, empty), full, peak in zip(workers, idle, resident, peaks.bytes, strict=True):
+        for worker, (cpu, empty), used, full, peak in zip(workers, idle, cpu_used, resident, peaks.bytes, strict=True):
             memory = f"{empty / 1e6:,.0f} MB empty, {full / 1e6:,.0f} MB full, {peak / 1e6:,.0f} MB at most"
-            show(worker.name, f"{live.cpu_seconds(worker) - cpu:.1f} s of CPU; {memory}")
+            show(worker.name, f"{used - cpu:.1f} s of CPU on arrival; {memory}")
         show("workers' growth per rating", f"{(sum(resident) - sum(empty for _, empty in idle)) / ratings:.1f} bytes")
         show("workers' peak per rating, refinement included", f"{sum(peaks.bytes) / ratings:.1f} bytes")
         if count == 1:
@@ -27,11 +38,22 @@ def measure(ratings: int, count: int) -> None:
         judge("Redis per rating", client.info("memory")["used_memory"] / ratings, "bytes", at_most=100)
         processor = client.info("cpu")
         show("Redis's CPU", f"{processor['used_cpu_sys'] + processor['used_cpu_user']:.1f} s")
+        if count > 1:
+            judge("takeover after kill -9 of one", takeover_seconds(pipeline, workers[0]), "s", at_most=15)
+
+
+def takeover_seconds(pipeline: Pipeline, victim: Child) -> float:
+    """Until new ratings get through every partition again."""
+    with Probe(pipeline, Sender(pipeline)) as probe:
+        victim.kill()
+        probe.send(int(OPENING + YEAR), PROBES)
+        probe.await_all()
+        return max(probe.delays)
 
 
 @click.command(help=__doc__)
 @click.option("--ratings", default=10_000_000, show_default=True)
-@click.option("--workers", "counts", multiple=True, default=(1, 2, 4), show_default=True, help="May repeat.")
+@click.option("--workers", "counts", multiple=True, default=(1, 2), show_default=True, help="May repeat.")
 def main(ratings: int, counts: tuple[int, ...]) -> None:
     for count in counts:
         measure(ratings, count)

@@ -1,6 +1,5 @@
 """Topic in to topic out on one worker, beside stock Faust and Quix Streams. Run: python -m benchmarks.throughput"""
 
-import asyncio
 import re
 import subprocess
 import sys
@@ -12,9 +11,6 @@ import click
 
 from benchmarks import live
 from benchmarks.measure import heading, judge, show
-from state.connection import connect
-from stream.kafka.cluster import Cluster
-from stream.status import read_status
 from tests.rig.pipeline import Pipeline
 
 
@@ -33,23 +29,13 @@ def own_rate(pipeline: Pipeline, events: int) -> float:
     """From the moment that the worker has its partitions until the broker has taken the last of its output."""
     (worker,) = live.start_workers(pipeline)
     started, cpu_before = time.perf_counter(), live.cpu_seconds(worker)
-    asyncio.run(_until_all_is_out(pipeline))
+    live.await_output(pipeline)
     rate, cpu = events / (time.perf_counter() - started), live.cpu_seconds(worker) - cpu_before
     show("Truestar", f"{rate:,.0f} events/s ({cpu / events * 1e6:.1f} µs of the worker's CPU each)")
     pipeline.wait(live.PATIENCE_SECONDS)
     show("  with the refinement pass that follows", f"{events / (time.perf_counter() - started):,.0f} events/s")
     worker.stop()
     return rate
-
-
-async def _until_all_is_out(pipeline: Pipeline) -> None:
-    with connect(pipeline.redis_url) as redis:
-        async with asyncio.timeout(live.PATIENCE_SECONDS), Cluster(pipeline.settings) as cluster:
-            while True:
-                status = await read_status(cluster, redis)
-                if not (status.unsent() or any(map(status.waiting, ("intake", "users", "items")))):
-                    return
-                await asyncio.sleep(0.1)
 
 
 @click.command(help=__doc__)

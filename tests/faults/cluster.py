@@ -5,11 +5,10 @@ import sys
 import time
 
 from tests.faults import launcher
-from tests.rig.traffic import Probe
+from tests.rig.traffic import PROBES, Probe
 
 PATIENCE_SECONDS = 120
 FEWEST_WORKERS, MOST_WORKERS = 2, 3
-PROBES = 32  # All of them miss a given one of four partitions once in 10,000 rounds.
 _PULSE_SECONDS = 1.0
 
 

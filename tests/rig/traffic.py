@@ -8,6 +8,8 @@ import time
 from confluent_kafka import OFFSET_END, Consumer, Producer, TopicPartition
 
 FLUSH_SECONDS = 120
+LOST_SECONDS = 90
+PROBES = 32  # All of them miss a given one of four partitions once in 10,000 rounds.
 _NUMBERS = itertools.count()  # Shared, since a repeated rating would give no change.
 _QUICK_AND_QUIET = {"reconnect.backoff.max.ms": 250, "log_level": 0}
 
@@ -74,3 +76,9 @@ class Probe(contextlib.AbstractContextManager):
             if (sent := self.waiting.pop(record.key(), None)) is not None:
                 self.delays.append(time.perf_counter() - sent)
         return not self.waiting
+
+    def await_all(self):
+        deadline = time.monotonic() + LOST_SECONDS
+        while not self.listen():
+            if time.monotonic() > deadline:
+                raise AssertionError(f"{len(self.waiting)} probes never came out")
