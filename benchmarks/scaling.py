@@ -11,12 +11,10 @@ from tests.rig.pipeline import Pipeline
 from tests.rig.traffic import PROBES, Probe, Sender
 from truestar.marketplace import OPENING, YEAR
 
-PARTITIONS = 4
 
-
-def measure(ratings: int, count: int) -> None:
-    heading(f"{count} worker(s): {ratings:,} ratings on {PARTITIONS} partitions")
-    with live.deployment(PARTITIONS) as (pipeline, redis), redis.client() as client:
+def measure(ratings: int, partitions: int, count: int) -> None:
+    heading(f"{count} worker(s): {ratings:,} ratings on {partitions} partition(s)")
+    with live.deployment(partitions) as (pipeline, redis), redis.client() as client:
         records = live.rating_records(ratings)
         workers = live.start_workers(pipeline, count)
         idle = [(live.cpu_seconds(worker), live.resident_bytes(worker)) for worker in workers]
@@ -54,9 +52,10 @@ def takeover_seconds(pipeline: Pipeline, victim: Child) -> float:
 @click.command(help=__doc__)
 @click.option("--ratings", default=10_000_000, show_default=True)
 @click.option("--workers", "counts", multiple=True, default=(1, 2), show_default=True, help="May repeat.")
-def main(ratings: int, counts: tuple[int, ...]) -> None:
+@click.option("--partitions", default=4, show_default=True)
+def main(ratings: int, partitions: int, counts: tuple[int, ...]) -> None:
     for count in counts:
-        measure(ratings, count)
+        measure(ratings, partitions, count)
 
 
 if __name__ == "__main__":
