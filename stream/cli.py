@@ -1,6 +1,8 @@
 """The `truestar` console script."""
 
+import atexit
 import errno
+import gc
 import importlib
 from typing import Any
 
@@ -25,6 +27,7 @@ COMMANDS = {
     "reproduce": ("truestar.commands", "Rerun the main table of each paper."),
     "recommend": ("truestar.commands", "List a user's top items from defended ratings."),
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _LazyGroup(click.Group):
@@ -34,6 +37,9 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
+        # The libraries make a million lasting objects. Collecting among them, also at exit, is a fifth of a short run.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
         name = cmd_name.replace("-", "_")
         return getattr(importlib.import_module(f"{COMMANDS[cmd_name][0]}.{name}"), name)
 

@@ -1,7 +1,9 @@
 """Splitting a batch among partitions, and its bytes on an internal topic."""
 
+import operator
 import struct
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Literal
 
 import numpy as np
@@ -15,6 +17,9 @@ from truestar.events.ids import Ids
 WIRE_FORMAT = 1
 _HEADER = struct.Struct("<4sIQ6Q")  # magic, format, events, then the count and bytes of users, items and texts
 _MAGIC = b"TSEV"
+_SECTION_WIDTHS = (EVENT.itemsize, *(4, 1) * 3)
+_COLUMNS = {"users": ("user", "author"), "items": ("item",), "texts": ("extra",)}
+_DAMAGED = "an internal record is damaged"
 _EVERY = -1
 
 
@@ -69,7 +74,7 @@ def _keep_used(ids: Ids, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 def pack(batch: Batch) -> bytes:
     """A batch as bytes, with only the ids that its events use."""
     events = np.frombuffer(bytearray(batch.events.tobytes()), EVENT)
-    commands = _texts_used(events)
+    commands = _in_use(events, "extra")
     people, items, texts = np.append(events["user"], events["author"]), events["item"].copy(), events["extra"][commands]
     lists = [Ids(*_keep_used(*used)) for used in ((batch.users, people), (batch.items, items), (batch.texts, texts))]
     events["user"], events["author"] = people.reshape(2, -1)
@@ -81,7 +86,24 @@ def pack(batch: Batch) -> bytes:
 
 def unpack(*records: bytes) -> Batch:
     """Packed batches, joined in order. Compiled code trusts what this returns, so it checks every reference."""
-    return join([_unpack_one(record) for record in records])
+    # Joined as bytes first: NumPy's cost for each call outweighs the work in a small record.
+    sections = list(zip(*map(_sections_of, records), strict=True))
+    events = np.frombuffer(bytearray().join(sections[0]), EVENT)
+    sizes, lists = np.array([len(section) // EVENT.itemsize for section in sections[0]]), []
+    sound = not (((events["user"] == NONE) | (events["item"] == NONE)) & (events["kind"] <= Kind.VOTE)).any()
+    for columns, lengths, data in zip(_COLUMNS.values(), sections[1::2], sections[2::2], strict=True):
+        ids = _from_lengths(np.frombuffer(bytearray().join(data), np.uint8), np.frombuffer(b"".join(lengths), "<u4"))
+        counts = np.array([len(section) // 4 for section in lengths], np.int32)
+        limit, shift = counts.repeat(sizes), (counts.cumsum(dtype=np.int32) - counts).repeat(sizes)
+        sound &= ids.bounds[-1] == len(ids.data)
+        for column in columns:
+            positions, used = events[column], _in_use(events, column)
+            sound &= not (used & ((positions < 0) | (positions >= limit))).any()
+            positions += shift * used
+        lists.append(ids)
+    if not sound:
+        raise TruestarError(_DAMAGED)
+    return Batch(events, *lists)
 
 
 def join(batches: Sequence[Batch]) -> Batch:
@@ -90,22 +112,28 @@ def join(batches: Sequence[Batch]) -> Batch:
         return batches[0]
     events = np.concatenate([np.ascontiguousarray(batch.events).view(np.uint8) for batch in batches]).view(EVENT)
     sizes, lists = [len(batch) for batch in batches], []
-    for name, columns in (("users", ("user", "author")), ("items", ("item",)), ("texts", ("extra",))):
+    for name, columns in _COLUMNS.items():
         distinct = {id(ids): ids for batch in batches for ids in [getattr(batch, name)]}
         starts = dict(zip(distinct, np.cumsum([0, *(ids.size for ids in distinct.values())]).tolist(), strict=False))
         shift = np.repeat(np.array([starts[id(getattr(batch, name))] for batch in batches], np.int32), sizes)
         for column in columns:
-            events[column] += shift * (_texts_used(events) if name == "texts" else events[column] != NONE)
+            events[column] += shift * _in_use(events, column)
         lists.append(_end_to_end(list(distinct.values())))
     return Batch(events, *lists)
 
 
-def _texts_used(events: np.ndarray) -> np.ndarray:
-    return (events["kind"] >= FIRST_MODERATION) & (events["kind"] < FIRST_REFINEMENT) & (events["extra"] != NONE)
+def _in_use(events: np.ndarray, column: str) -> np.ndarray:
+    """Where a column is a position in one of the lists. `extra` is one only in a command."""
+    used = events[column] != NONE
+    if column == "extra":
+        used &= (events["kind"] >= FIRST_MODERATION) & (events["kind"] < FIRST_REFINEMENT)
+    return used
 
 
 def _from_lengths(data: np.ndarray, lengths: np.ndarray) -> Ids:
-    return Ids(data, np.append(0, np.cumsum(lengths, dtype=np.int64)))
+    bounds = np.zeros(len(lengths) + 1, np.int64)
+    lengths.cumsum(out=bounds[1:])
+    return Ids(data, bounds)
 
 
 def _end_to_end(lists: list[Ids]) -> Ids:
@@ -114,27 +142,14 @@ def _end_to_end(lists: list[Ids]) -> Ids:
     )
 
 
-def _unpack_one(record: bytes) -> Batch:
+def _sections_of(record: bytes) -> list[memoryview]:
+    """The events, then each list's lengths and bytes."""
     if len(record) < _HEADER.size or record[:4] != _MAGIC:
         raise TruestarError("an internal topic holds a record that Truestar did not write")
-    _, version, count, *sizes = _HEADER.unpack_from(record)
+    _, version, *counts = _HEADER.unpack_from(record)
     if version != WIRE_FORMAT:
         raise TruestarError(f"an internal record has format {version}; this release reads {WIRE_FORMAT}: upgrade it")
-    damaged = TruestarError("an internal record is damaged")
-    if len(record) != _HEADER.size + count * EVENT.itemsize + 4 * sum(sizes[::2]) + sum(sizes[1::2]):
-        raise damaged
-    buffer = bytearray(record)
-    events, at, lists = np.frombuffer(buffer, EVENT, count, _HEADER.size), _HEADER.size + count * EVENT.itemsize, []
-    for names, size in zip(sizes[::2], sizes[1::2], strict=True):
-        lengths, data = np.frombuffer(buffer, "<u4", names, at), np.frombuffer(buffer, np.uint8, size, at + 4 * names)
-        lists.append(_from_lengths(data, lengths))
-        at += 4 * names + size
-    users, items, texts = lists
-    columns = [(events["user"], users), (events["author"], users), (events["item"], items)]
-    for positions, ids in [*columns, (events["extra"][_texts_used(events)], texts)]:
-        if ids.bounds[-1] != len(ids.data) or ((positions < NONE) | (positions >= ids.size)).any():
-            raise damaged
-    unnamed = (events["user"] == NONE) | (events["item"] == NONE)
-    if (unnamed & (events["kind"] <= Kind.VOTE)).any():
-        raise damaged
-    return Batch(events, users, items, texts)
+    cuts = list(accumulate(map(operator.mul, counts, _SECTION_WIDTHS), initial=_HEADER.size))
+    if cuts[-1] != len(record):
+        raise TruestarError(_DAMAGED)
+    return [memoryview(record)[start:end] for start, end in pairwise(cuts)]

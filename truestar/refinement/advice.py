@@ -18,9 +18,9 @@ from truestar.settings import Settings
 
 _TRUST_STEP = 0.002
 """Changes of trust or of a vote's weight below this are not worth a message."""
-_MESSAGE_SIZE = 10_000
-_REVIEW_SIZE = 50_000
-"""Ratings that one message may ask a worker to review: some ten milliseconds of its time."""
+_MESSAGE_SIZE = 4_000
+_REVIEW_SIZE = 6_000
+"""Ratings that one message may ask a worker to review: arriving ratings wait while it stores them."""
 
 
 class Advice(NamedTuple):
