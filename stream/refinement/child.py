@@ -1,10 +1,12 @@
 """One pass, as a process of its own: it reads settings from its input, and writes advice to its output."""
 
+import contextlib
 import os
 import pickle
 import struct
 import sys
 import threading
+from pathlib import Path
 from typing import BinaryIO
 
 from truestar.errors import TruestarError
@@ -17,13 +19,21 @@ _NICENESS = 15
 
 
 def main() -> None:
-    os.nice(_NICENESS)
+    _give_way()
     settings = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_die_with_parent, daemon=True).start()
     try:
         _write_advice(settings, sys.stdout.buffer)
     except TruestarError as error:
         sys.exit(str(error))
+
+
+def _give_way() -> None:
+    os.nice(_NICENESS)
+    # Linux may share the processors between sessions first, and then ours needs a niceness of its own.
+    if os.getsid(0) == os.getpid():
+        with contextlib.suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(_NICENESS))
 
 
 def _write_advice(settings: Settings, out: BinaryIO) -> None:
