@@ -15,12 +15,12 @@ from tests.rig.redis import RedisServer
 from tests.rig.traffic import Probe, Sender
 
 TICK_SECONDS = 0.005  # Each tick sends its share of the load, and one probe.
-WARM_SECONDS = 2
+WARM_SECONDS = 5
 
 
 def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate: int, seconds: int) -> None:
     """Ticks keep to their schedule whatever the worker does, so a stall delays every probe sent during it."""
-    sender, refining = Sender(pipeline), []
+    sender, refining = Sender(pipeline, batching={}), []  # librdkafka's defaults
     with Probe(pipeline, sender) as probe, redis.client() as client:
         started = time.perf_counter()
         for tick in range(int((WARM_SECONDS + seconds) / TICK_SECONDS)):
@@ -40,7 +40,7 @@ def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate
 
 @click.command(help=__doc__)
 @click.option("--rate", default=10_000, show_default=True, help="Events per second.")
-@click.option("--seconds", default=30, show_default=True, help="Length of each measurement.")
+@click.option("--seconds", default=20, show_default=True, help="Length of each measurement.")
 @click.option("--history", default=1_000_000, show_default=True, help="Ratings loaded beforehand.")
 @click.option("--partitions", default=4, show_default=True)
 def main(rate: int, seconds: int, history: int, partitions: int) -> None:

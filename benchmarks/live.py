@@ -21,7 +21,7 @@ from tests.rig import topics
 from tests.rig.kafka import ApacheKafka
 from tests.rig.pipeline import Pipeline
 from tests.rig.redis import RedisServer
-from tests.rig.traffic import Sender
+from tests.rig.traffic import SCATTERED, Sender
 from truestar.marketplace import generate
 
 PATIENCE_SECONDS = 1800
@@ -70,7 +70,7 @@ def start_workers(pipeline: Pipeline, count: int = 1) -> list[Child]:
 
 
 def fill(pipeline: Pipeline, records: Iterable[str]) -> None:
-    sender = Sender(pipeline, bulk=True)
+    sender = Sender(pipeline, SCATTERED | {"linger.ms": 20})
     sender.send("ratings", records)
     sender.flush()
 

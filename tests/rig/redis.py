@@ -9,6 +9,7 @@ from tests.rig.certificates import Certificates
 from tests.rig.server import Server
 
 DURABLE = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction", "save": ""}
+DURABLE["auto-aof-rewrite-min-size"] = "1gb"  # At the default of 64 MB, Redis would fork every few seconds.
 
 
 class RedisServer(Server):

@@ -11,19 +11,21 @@ FLUSH_SECONDS = 120
 LOST_SECONDS = 90
 PROBES = 32  # All of them miss a given one of four partitions once in 10,000 rounds.
 _NUMBERS = itertools.count()  # Shared, since a repeated rating would give no change.
+SCATTERED = {"linger.ms": 2, "sticky.partitioning.linger.ms": 0}  # Each record draws its own partition.
 _QUICK_AND_QUIET = {"reconnect.backoff.max.ms": 250, "log_level": 0}
 
 
 class Sender:
     """Delivers each record once, through broker restarts too."""
 
-    def __init__(self, pipeline, *, bulk=False):
+    def __init__(self, pipeline, batching=SCATTERED):
         self._topic = pipeline.topic
         self._errors = []
         self._producer = Producer(
             _QUICK_AND_QUIET
-            | {"bootstrap.servers": pipeline.broker, "enable.idempotence": True, "linger.ms": 20 if bulk else 2}
-            | {"sticky.partitioning.linger.ms": 0, "delivery.report.only.error": True}
+            | {"bootstrap.servers": pipeline.broker, "enable.idempotence": True}
+            | batching
+            | {"delivery.report.only.error": True}
             | {"on_delivery": lambda error, _: self._errors.append(error)}
         )
 
