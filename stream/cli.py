@@ -37,7 +37,7 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        # The libraries make a million lasting objects. Collecting among them, also at exit, is a fifth of a short run.
+        # The libraries make many lasting objects. Collecting among them, also at exit, slows a short run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
         name = cmd_name.replace("-", "_")

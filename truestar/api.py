@@ -74,10 +74,9 @@ class Engine:
         scale: str | tuple[float, float] | None = None,
     ) -> None:
         settings = _settle(settings, method=method, scale=scale)
-        self._pipeline, self._decoder = (
-            LocalPipeline(settings),
-            Decoder(with_overrides(Settings(limits=settings.limits), {"scale": settings.scale})),
-        )
+        self._pipeline = LocalPipeline(settings)
+        # Events come with the standard field names, whatever `settings.fields` says of a topic's.
+        self._decoder = Decoder(Settings(limits=settings.limits, scale=settings.scale))
 
     def rate(self, user: Id, item: Id, rating: float, time: Time = None) -> Outputs:
         return self.feed("ratings", {"user": user, "item": item, "rating": rating, "time": time})
