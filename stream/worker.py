@@ -65,8 +65,8 @@ class Worker:
         self._context, self._cluster = context, shared
         self._stopping = asyncio.Event()
         self.app = BatchApp(context.settings, context.deployment.partitions, self._on_assignment, Table=RedisTable)
-        users = Users(context, reading[0], shared)
-        items = Items(context, reading[1], shared, self.app.group_offset)
+        items = Items(context, reading[0], shared, self.app.group_offset)
+        users = Users(context, reading[1], shared, items)
         intake = Intake(context, reading[2], shared, users)
         self._stages: dict[Stage[Any], TopicT] = {stage: self._add_agent(stage) for stage in (intake, users, items)}
         self._refiner = Refiner(context, shared, is_ours=lambda: 0 in items.owned)

@@ -36,9 +36,12 @@ class Reader:
         self._turn = 0
 
     async def fetch(
-        self, offsets: Mapping[TopicPartition, int], wait: float = WAIT_SECONDS
+        self, offsets: Mapping[TopicPartition, int], wait: float = WAIT_SECONDS, *sooner: asyncio.Future[Any]
     ) -> dict[TopicPartition, Fetched]:
-        """Return once any broker answers, which it does on having records or after `wait` seconds."""
+        """Return once any broker answers, which it does on having records or after `wait` seconds.
+
+        Also return once one of `sooner` is done. A later call then gets the answers.
+        """
         for node, topics in (await self._cluster.by_leader(self._in_turn(offsets))).items():
             if node not in self._asked:
                 self._asked[node] = asyncio.create_task(self._fetch_from(node, topics, wait))
@@ -47,7 +50,7 @@ class Reader:
         if not self._asked:
             await asyncio.sleep(wait)
             return {}
-        await asyncio.wait(self._asked.values(), return_when=asyncio.FIRST_COMPLETED)
+        await asyncio.wait([*self._asked.values(), *sooner], return_when=asyncio.FIRST_COMPLETED)
         answers = [self._asked.pop(node).result() for node, task in list(self._asked.items()) if task.done()]
         return {where: got for answer in answers for where, got in answer.items() if offsets.get(where) == got.start}
 

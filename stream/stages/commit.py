@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import msgspec
@@ -43,13 +43,15 @@ class Committer:
         self._changes = context.settings.topics.name("reputation-changes")
         self.ends: dict[TopicPartition, int] = {}  # how far the last send took each partition
 
-    async def commit(self, drafts: Sequence[Draft]) -> list[Draft]:
+    async def commit(self, drafts: Sequence[Draft], on_stored: Callable[[Sequence[Draft]], None]) -> list[Draft]:
         """Returns the drafts whose partitions are still ours.
 
         Die before `store`, and the next owner reads the batch again. Die after it, and the next owner sends the outbox.
         """
         began = time.monotonic()
-        return await self.deliver(await self.store(drafts), began)
+        stored = await self.store(drafts)
+        on_stored(stored)
+        return await self.deliver(stored, began)
 
     async def deliver(self, stored: Sequence[Draft], held_at: float) -> list[Draft]:
         await self.send_outboxes(stored, held_at)

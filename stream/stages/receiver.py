@@ -2,9 +2,11 @@
 
 import asyncio
 import logging
+import time
 from abc import abstractmethod
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
 from aiokafka import TopicPartition
@@ -15,7 +17,9 @@ from state.indexes import index_new_rows, index_tables
 from state.layout import Place
 from state.lease import Lease
 from state.progress import read_heads
-from stream.kafka.cluster import LATEST
+from stream.context import Context
+from stream.kafka.cluster import LATEST, Cluster
+from stream.kafka.writer import Headers
 from stream.retry import persist
 from stream.stages.commit import Draft
 from stream.stages.merging import interleaved
@@ -30,7 +34,12 @@ from truestar.events.routing import unpack
 log = logging.getLogger(__name__)
 
 S = TypeVar("S", bound=Step)
-Stamped = tuple[Stamp | None, bytes]
+Stamped = tuple[Stamp, bytes]
+
+_MOST_OFFERED_BYTES = 2**19
+"""For each partition. More than this is a backlog, which waits in Kafka."""
+_ECHO_SECONDS = 0.25
+"""How long an offset that only passed records already applied may wait for the next batch's commit."""
 
 
 @dataclass
@@ -40,6 +49,9 @@ class StepPartition(Generic[S]):
     indexes: dict[str, Table]
     source: Source
     is_due: bool = True  # for a commit, even without a record
+    offered: list[Stamped] = field(default_factory=list)
+    drafted_at: float = 0.0
+    has_moved: bool = False  # its offset, since then
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -53,23 +65,49 @@ class StepPartition(Generic[S]):
 class Receiver(Stage[StepPartition[S]]):
     senders: ClassVar[layout.Stage]
 
+    def __init__(self, context: Context, reading: Cluster, writing: Cluster) -> None:
+        super().__init__(context, reading, writing)
+        self.caught_up = asyncio.Event()  # with what was offered
+        self.caught_up.set()
+
     @property
     def is_behind(self) -> bool:
         return self.monitor.loading or any(source.behind for source in self._sources())
 
+    def offer(self, stored: Sequence[Draft]) -> None:
+        """A short cut for the records of a sender in this worker. They also come through Kafka, then as repeats."""
+        if self.is_behind:
+            return
+        topic = self.context.settings.topics.name(self.topics[0])
+        for parcel in (parcel for draft in stored for parcel in draft.outbox if parcel.topic == topic):
+            if parcel.partition in self.owned:
+                partition = self.owned[parcel.partition]
+                offered = partition.offered + _stamped((headers, value) for _, value, headers in parcel.records)
+                if sum(len(value) for _, value in offered) <= _MOST_OFFERED_BYTES:
+                    partition.offered = offered
+                    self.caught_up.clear()
+                    if not self._nudge.done():
+                        self._nudge.set_result(None)
+
     async def process(self, batches: Batches) -> None:
-        records = {at: [(stamp_of(r), r.value or b"") for r in fetched.records] for at, fetched in batches.items()}
-        made = await self._commits_made({stamp.epoch for some in records.values() for stamp, _ in some if stamp})
-        drafts, changed = [], []
-        for partition in self.owned.values():
-            source = partition.source
-            if fetched := batches.get(source.where):
-                source.advance(fetched)
-                partition.is_due |= fetched.next > fetched.start
-            if partition.is_due:
-                drafts.append(self._draft(partition, records.get(source.where, []), made))
+        unseen = {number: self._unseen(partition, batches) for number, partition in self.owned.items()}
+        made = await self._commits_made({stamp.epoch for records in unseen.values() for stamp, _ in records})
+        self._nudge, drafts, changed = asyncio.Future(), [], []
+        for number, partition in self.owned.items():
+            # A record from a commit that a restored Redis has forgotten will come again, under another epoch.
+            fresh = self._accept(partition, [(s, value) for s, value in unseen[number] if s.commit <= made[s.epoch]])
+            advice = []
+            if fetched := batches.get(partition.source.where):
+                partition.source.advance(fetched)
+                partition.has_moved |= fetched.next > fetched.start
+                advice = [record.value or b"" for record in fetched.records if not record.headers]
+            is_overdue = partition.has_moved and time.monotonic() - partition.drafted_at > _ECHO_SECONDS
+            if fresh or advice or is_overdue or partition.is_due:
+                drafts.append(self._draft(partition, fresh, advice))
                 changed.append(partition)
         await self._commit(drafts)
+        if not self._nudge.done():
+            self.caught_up.set()
         for partition in changed:
             partition.is_due = False
             partition.step.mark_saved()
@@ -83,15 +121,14 @@ class Receiver(Stage[StepPartition[S]]):
     def _apply(self, partition: StepPartition[S], batches: list[Batch], draft: Draft) -> None:
         """Run the step, and fill the draft's outbox."""
 
-    def _draft(self, partition: StepPartition[S], records: list[Stamped], made: dict[int, int]) -> Draft:
+    def _draft(self, partition: StepPartition[S], fresh: list[Stamped], advice: list[bytes]) -> Draft:
         held = partition.lease
-        # A record from a commit that a restored Redis has forgotten will come again, under another epoch.
-        fresh = [(s, value) for s, value in records if s and s.commit <= made[s.epoch] and self._is_next(held, s)]
+        partition.drafted_at, partition.has_moved = time.monotonic(), False
         causes, lengths = {stamp.epoch: stamp.commit for stamp, _ in fresh}, Counter[int]()
         fresh.sort(key=lambda record: record[0].sender)
         for stamp, _ in fresh:
             lengths[stamp.sender] += stamp.events
-        batches = [unpack(advice) for stamp, advice in records if stamp is None]
+        batches = list(map(unpack, advice))
         if fresh:
             batches.append(interleaved(unpack(*(value for _, value in fresh)), list(lengths.values())))
         held.progress.events += lengths.total()
@@ -101,6 +138,23 @@ class Receiver(Stage[StepPartition[S]]):
         self._apply(partition, batches, draft)
         index_new_rows(partition.indexes, partition.step, self.context.deployment.id)
         return draft
+
+    def _unseen(self, partition: StepPartition[S], batches: Batches) -> list[Stamped]:
+        records = fetched.records if (fetched := batches.get(partition.source.where)) else []
+        stamped, seen = _stamped((record.headers, record.value) for record in records), partition.lease.progress.seen
+        return [(stamp, value) for stamp, value in stamped if stamp.sequence > seen.get(stamp.sender, 0)]
+
+    def _accept(self, partition: StepPartition[S], fetched: list[Stamped]) -> list[Stamped]:
+        """The records that come next from their senders, now counted as seen."""
+        held = partition.lease
+        fresh = [(stamp, value) for stamp, value in fetched if self._is_next(held, stamp)]
+        for stamp, value in partition.offered:
+            # After a gap it is left to Kafka, which still has the records in between.
+            if stamp.sequence == held.progress.seen.get(stamp.sender, 0) + 1:
+                held.progress.seen[stamp.sender] = stamp.sequence
+                fresh.append((stamp, value))
+        partition.offered = []
+        return fresh
 
     def _is_next(self, held: Lease, stamp: Stamp) -> bool:
         last = held.progress.seen.get(stamp.sender, 0)
@@ -143,3 +197,7 @@ class Receiver(Stage[StepPartition[S]]):
     def _report_gap(self) -> None:
         topic = self.context.settings.topics.name(self.topics[0])
         self.context.report_loss(f"topic {topic} has lost records that were not yet applied", REBUILD)
+
+
+def _stamped(records: Iterable[tuple[Headers, bytes | None]]) -> list[Stamped]:
+    return [(stamp, value or b"") for headers, value in records if (stamp := stamp_of(headers))]

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 
 from state.lease import Lease
 from stream.context import Context
-from stream.kafka.reader import Record
-from stream.kafka.writer import Parcel
+from stream.kafka.writer import Headers, Parcel
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch
 from truestar.events.routing import pack, route
@@ -50,11 +49,11 @@ def packed_within(batch: Batch, limit: int) -> Iterator[tuple[int, bytes]]:
         yield from packed_within(batch[len(batch) // 2 :], limit)
 
 
-def stamp_of(record: Record) -> Stamp | None:
+def stamp_of(headers: Headers) -> Stamp | None:
     """None for refinement's advice, which may be applied twice."""
-    if not record.headers:
+    if not headers:
         return None
-    name, value = record.headers[0]
-    if name != _HEADER or len(value or b"") != _STAMP.size:
+    name, value = headers[0]
+    if name != _HEADER or value is None or len(value) != _STAMP.size:
         raise TruestarError("an internal topic holds a record that this release of Truestar did not write")
     return Stamp(*_STAMP.unpack(value))

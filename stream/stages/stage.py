@@ -60,6 +60,7 @@ class Stage(ABC, Generic[P]):
         self._barred_until: dict[int, float] = {}
         self._polled_at = self._reviewed_at = self._watched_at = -float("inf")
         self._hurried = False
+        self._nudge: asyncio.Future[None] = asyncio.Future()  # done when there is work that needs no fetch
 
     @property
     def offsets(self) -> dict[TopicPartition, int]:
@@ -68,10 +69,10 @@ class Stage(ABC, Generic[P]):
 
     async def poll(self) -> Batches:
         if not self._hurried:
-            await asyncio.sleep(self._polled_at + self.context.settings.worker.linger - time.monotonic())
+            await self._rest()
         self._polled_at = time.monotonic()
         await self._follow_assignment()
-        if time.monotonic() - self._reviewed_at > _REVIEW_EVERY:
+        if time.monotonic() - self._reviewed_at > _REVIEW_EVERY * (2 if self._nudge.done() else 1):
             self._reviewed_at = time.monotonic()
             await self._drop_lost_leases()
             await persist(self._review, self.monitor)
@@ -95,6 +96,14 @@ class Stage(ABC, Generic[P]):
     def _mend(self, source: Source, happened: str, first: int) -> None:
         """A source cannot go on from its offset."""
 
+    async def _rest(self) -> None:
+        seconds = self._polled_at + self.context.settings.worker.linger - time.monotonic()
+        if seconds > 0 and not self._nudge.done():
+            await asyncio.wait([self._nudge], timeout=seconds)
+
+    def _pass_on(self, stored: Sequence[Draft]) -> None:
+        """These are in Redis, and have yet to go to Kafka."""
+
     def _wanted(self) -> tuple[list[Source], float]:
         """What to fetch, and how long to wait for it."""
         return self._sources(), WAIT_SECONDS
@@ -106,7 +115,7 @@ class Stage(ABC, Generic[P]):
         """Afterwards only partitions whose memory agrees with Redis are still owned."""
         if drafts:
             began = time.monotonic()
-            kept = await self._committer.commit(drafts)
+            kept = await self._committer.commit(drafts, self._pass_on)
             for draft in kept:
                 self._note_offsets(draft.lease)
                 self.context.monitor.counts.update(draft.counts)
@@ -132,10 +141,13 @@ class Stage(ABC, Generic[P]):
             await self._review()
             for found in await find_breaks(self._cluster, self._sources()):
                 self._mend(*found)
+            watched_at = time.monotonic()
         sources, wait = self._wanted()
         began = time.monotonic()
-        batches = await self._reader.fetch({source.where: source.offset for source in sources}, wait)
-        if all(fetched.start <= fetched.end for fetched in batches.values()):
+        batches = await self._reader.fetch({source.where: source.offset for source in sources}, wait, self._nudge)
+        if not batches and self._nudge.done():
+            self._watched_at = watched_at
+        elif all(fetched.start <= fetched.end for fetched in batches.values()):
             self._watched_at = began
         return batches
 

@@ -1,6 +1,11 @@
 """The user stage: add each account's activity, age and trust, and pass events on by item."""
 
+from collections.abc import Sequence
+
+from stream.context import Context
+from stream.kafka.cluster import Cluster
 from stream.stages.commit import Draft
+from stream.stages.items import Items
 from stream.stages.receiver import Receiver, StepPartition
 from stream.stages.relay import forward
 from truestar.engine.users import UserStep
@@ -9,6 +14,13 @@ from truestar.events.batch import Batch
 
 class Users(Receiver[UserStep]):
     name, topics, senders = "users", ("by-user",), "intake"
+
+    def __init__(self, context: Context, reading: Cluster, writing: Cluster, items: Items) -> None:
+        super().__init__(context, reading, writing)
+        self.items = items
+
+    def _pass_on(self, stored: Sequence[Draft]) -> None:
+        self.items.offer(stored)
 
     def _new_step(self) -> UserStep:
         return UserStep()

@@ -44,7 +44,8 @@ def ratings(count, first=0, items=5, stars=None):
 class Hand:
     def __init__(self, context, clusters, group_offset):
         self.context, shared = context, clusters[0]
-        self.users, self.items = Users(context, clusters[1], shared), Items(context, clusters[2], shared, group_offset)
+        self.items = Items(context, clusters[1], shared, group_offset)
+        self.users = Users(context, clusters[2], shared, self.items)
         self.intake = Intake(context, clusters[3], shared, self.users)
         self.stages = self.intake, self.users, self.items
 
