@@ -10,7 +10,7 @@ import numpy as np
 from truestar.compiled import compiled, lean
 from truestar.engine.index import hash_text, mix
 from truestar.engine.step import Step
-from truestar.engine.table import Rows, Table
+from truestar.engine.table import Rows, Table, note_change
 from truestar.events.ids import ERASED, Ids
 
 SLOT = np.dtype("<i4")
@@ -45,7 +45,8 @@ def _insert(slots: Rows, hashes: np.ndarray, first_row: int) -> None:
             position = np.int64(hashes[k] & np.uint64(last))
             while slots.at[position] != 0:
                 position = (position + 1) & last
-            slots.at[position], slots.changed[position] = first_row + k + 1, True
+            slots.at[position] = first_row + k + 1
+            note_change(slots, position)
 
 
 def index_tables(stage: str) -> dict[str, Table]:

@@ -63,7 +63,7 @@ def _load(table: Table, size: int, pieces: Iterable[tuple[int, bytes]]) -> None:
 def prepare(lease: Lease, tables: Mapping[str, Table], outbox: bytes, causes: Mapping[int, int]) -> Commit:
     """The lease's next commit. It stands only if its `causes`, other epochs' commits by number, still do."""
     lease.commits += 1
-    sizes = {name: table.rows.nbytes for name, table in tables.items()}
+    sizes = {name: (table.released + len(table)) * table.view.at.itemsize for name, table in tables.items()}
     encoded = map(msgspec.json.encode, (causes, lease.progress, sizes))
     return Commit(lease, (lease.epoch, lease.commits, *encoded, outbox, patch_of(tables)))
 

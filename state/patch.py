@@ -8,7 +8,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from truestar.engine.table import Table
+from truestar.compiled import compiled
+from truestar.engine.table import Table, marked_rows
+from truestar.events.ids import copy_bytes
 
 _HEADER = struct.Struct("<BI")  # bytes in the name, runs
 _RUN = struct.Struct("<qq")
@@ -20,18 +22,10 @@ def patch_of(tables: Mapping[str, Table]) -> bytes:
     """What has changed since the tables were last saved."""
     parts: list[bytes | memoryview] = []
     for name, table in tables.items():
-        raw, width = table.rows.view(np.uint8), table.rows.itemsize
-        runs, data = [], []
-        if len(edited := table.edited()):
-            starts, lengths = _runs(edited, _BRIDGED_BYTES // width)
-            rows = np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
-            runs.append((np.stack([starts, lengths], axis=1) * width).astype("<i8").tobytes())
-            data.append(raw.reshape(-1, width).take(rows, axis=0).data)
-        if (saved := table.saved * width) < len(raw):
-            runs.append(_RUN.pack(saved, len(raw) - saved))
-            data.append(raw[saved:].data)
-        if runs:
-            parts += [_HEADER.pack(len(name), sum(map(len, runs)) // _RUN.size), name.encode(), *runs, *data]
+        at, size, changed = table.view
+        runs, data = _changes(at.view(np.uint8), at.itemsize, changed, table.saved, size[0], table.released)
+        if len(runs):
+            parts += [_HEADER.pack(len(name), len(runs)), name.encode(), runs.astype("<i8", copy=False).data, data.data]
     return b"".join(parts)
 
 
@@ -48,7 +42,23 @@ def writes_in(patch: bytes) -> Iterator[tuple[str, int, memoryview]]:
             at += length
 
 
-def _runs(rows: np.ndarray, bridged: int) -> tuple[np.ndarray, np.ndarray]:
-    breaks = np.flatnonzero(np.diff(rows) > bridged + 1)
-    starts = rows[np.append(0, breaks + 1)]
-    return starts, rows[np.append(breaks, -1)] + 1 - starts
+@compiled
+def _changes(
+    raw: np.ndarray, width: int, changed: np.ndarray, saved: int, size: int, released: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each run's start in storage and its length, and the runs' bytes."""
+    edited = marked_rows(changed, saved)
+    runs, count, end, total = np.empty((len(edited) + 1, 2), np.int64), 0, 0, 0
+    for k in range(len(edited) + (saved < size)):
+        first, last = (edited[k], edited[k]) if k < len(edited) else (saved, size - 1)
+        if count == 0 or first * width - end > _BRIDGED_BYTES:
+            end = first * width
+            runs[count, 0], count = end, count + 1
+        total += (last + 1) * width - end
+        end = (last + 1) * width
+        runs[count - 1, 1] = end - runs[count - 1, 0]
+    data, filled = np.empty(total, np.uint8), 0
+    for k in range(count):
+        filled = copy_bytes(raw, runs[k, 0], runs[k, 1], data, filled)
+        runs[k, 0] += released * width
+    return runs[:count], data

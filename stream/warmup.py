@@ -7,9 +7,11 @@ from state.indexes import index_new_rows, index_tables
 from state.patch import patch_of
 from stream.stages.merging import merged
 from truestar.engine.items import ItemStep
+from truestar.engine.seen import NO_ITEMS, merged_with
 from truestar.engine.users import UserStep
 from truestar.events.decode import Decoder
-from truestar.events.routing import pack, route, unpack
+from truestar.events.routing import route
+from truestar.events.wire import pack, unpack
 from truestar.results.outputs import take_outputs
 from truestar.settings import Settings
 
@@ -30,6 +32,7 @@ def compile_kernels(settings: Settings | None = None) -> None:
     for part in route(batch, 2, "users").values():
         items.apply(unpack(pack(users.apply(unpack(pack(part))))))
     take_outputs(items)
+    merged_with(NO_ITEMS, users.tables["seen"].rows)
     for stage, step in (("users", users), ("items", items)):
         indexes = index_tables(stage)
         index_new_rows(indexes, step, salt=0)

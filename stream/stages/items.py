@@ -118,7 +118,7 @@ def _restate(step: ItemStep, codes: np.ndarray) -> None:
         codes = codes[(items.rows["ratings"][codes] > 0) | (items.rows["version"][codes] > 0)]
         items.rows["version"][codes] += 1
         items.rows["published_held"][codes] = -1
-        items.view.changed[codes] = True
+        items.note_changes(codes)
 
 
 def _counted(outputs: Outputs) -> Counter[str]:

@@ -14,7 +14,7 @@ from stream.topics import INPUTS
 from truestar.events.batch import Batch, blank_events
 from truestar.events.decode import Decoder
 from truestar.events.ids import Ids
-from truestar.events.routing import join, pack, unpack
+from truestar.events.wire import join
 
 Refused = tuple[TopicPartition, Record, str]
 
@@ -50,8 +50,7 @@ class Lane:
             accepted = np.array([value is not None for value in values])
             accepted[[position for position, _ in refusals]] = False
             offsets = np.array([record.offset for record in records])[accepted]
-        # Packing sheds the ids of events already taken, which would otherwise pile up.
-        self._waiting = join([unpack(pack(self._waiting)), batch]) if len(self) else batch
+        self._waiting = join([self._waiting, batch]) if len(self) else batch
         self._offsets, self._due = np.append(self._offsets, offsets), due_times(self._waiting)
 
     def reach(self, events: int) -> Mark:

@@ -1,13 +1,12 @@
 """Joining streams of events by time, each in its own order."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from truestar.events.batch import Batch
-from truestar.events.routing import join
+from truestar.events.wire import join
 
 
 def due_times(batch: Batch) -> np.ndarray:
@@ -24,6 +23,4 @@ def interleaved(batch: Batch, lengths: Sequence[int]) -> Batch:
     if len(lengths) == 1:
         return batch
     due = [due_times(batch[start:end]) for start, end in pairwise(accumulate(lengths, initial=0))]
-    # NumPy moves records field by field, several times slower than their bytes.
-    rows = batch.events.view(np.uint8).reshape(len(batch), -1).take(np.argsort(np.concatenate(due), kind="stable"), 0)
-    return replace(batch, events=rows.ravel().view(batch.events.dtype))
+    return batch.take(np.argsort(np.concatenate(due), kind="stable"))

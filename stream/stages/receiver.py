@@ -29,7 +29,7 @@ from stream.stages.stage import Batches, Stage
 from truestar.engine.step import Step
 from truestar.engine.table import Table
 from truestar.events.batch import Batch
-from truestar.events.routing import unpack
+from truestar.events.wire import unpack
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,8 @@ from stream.context import Context
 from stream.kafka.writer import Headers, Parcel
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch
-from truestar.events.routing import pack, route
+from truestar.events.routing import route
+from truestar.events.wire import pack
 
 TOPIC_OF = {"users": "by-user", "items": "by-item"}
 

@@ -8,6 +8,7 @@ import numpy as np
 from truestar.compiled import inlined, lean
 from truestar.engine.index import Pairs, expect, find, point_to
 from truestar.engine.prefetch import AHEAD, prefetch
+from truestar.engine.seen import ItemsByUser, includes
 from truestar.engine.table import Record, Rows, append, edit
 from truestar.events.batch import NONE, Kind
 from truestar.guard.standing import LIFETIME, count_in, standing_of
@@ -18,6 +19,7 @@ class Accounts(NamedTuple):
     population: Rows
     seen: Rows
     seen_index: Pairs
+    seen_earlier: ItemsByUser
 
 
 @inlined
@@ -35,6 +37,7 @@ def _is_first_rating(accounts: Accounts, event: Record) -> bool:
         event.kind != Kind.RATING
         or math.isnan(event.value)
         or find(accounts.seen_index, event.user, event.item) != NONE
+        or includes(accounts.seen_earlier, event.user, event.item)
     ):
         return False
     row = append(accounts.seen)
@@ -70,7 +73,6 @@ def apply_to_accounts(accounts: Accounts, coded: np.ndarray, outgoing: np.ndarra
     for k in range(len(coded)):
         event, soon = coded[k], coded[min(k + AHEAD, len(coded) - 1)]
         prefetch(accounts.users.at, soon.user)
-        prefetch(accounts.users.changed, soon.user)
         expect(accounts.seen_index, soon.user, soon.item)
         _open_accounts(accounts, max(event.user, event.author))
         if event.user == NONE:

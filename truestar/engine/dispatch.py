@@ -38,7 +38,6 @@ def _expect(shard: Shard, event: Record) -> None:
     book = shard.book
     expect(shard.ledger_index, event.user, event.item)
     prefetch(book.raters.at, event.user)
-    prefetch(book.raters.changed, event.user)
     for byte in range(0, book.items.at.itemsize, _CACHE_LINE):
         prefetch(book.items.at, event.item, byte)
 

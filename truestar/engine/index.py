@@ -8,11 +8,11 @@ import numpy as np
 from truestar.compiled import inlined, lean
 from truestar.engine.prefetch import AHEAD, prefetch
 from truestar.engine.table import Table
-from truestar.events.batch import NONE
 
-# The tag is a byte of the key's hash, or 0 in an empty slot. It spares most probes a visit to the table.
-SLOT = np.dtype([("row", "<i4"), ("tag", "u1")])
-_MOST_LOAD = 0.7
+# A slot is 0, or a row's number plus 1. The bits that the number cannot need hold a tag from the key's hash, which
+# spares most probes a visit to the table.
+SLOT = np.dtype(np.uint32)
+_LEAST_LOAD, _MOST_LOAD = 0.65, 0.88
 
 SALT = np.uint64(secrets.randbits(64))
 """Differs in each process, so that nobody can choose ids that collide. Results never depend on it."""
@@ -33,64 +33,93 @@ def hash_text(data: np.ndarray, start: int, end: int, salt: np.uint64) -> np.uin
     return mix(number)
 
 
+class Slots(NamedTuple):
+    at: np.ndarray
+    row_bits: int  # a mask
+
+
 @inlined
-def home(slots: np.ndarray, hashed: np.uint64) -> tuple[np.int64, np.uint8]:
+def home(slots: Slots, hashed: np.uint64) -> tuple[int, int]:
     """Where to start looking for a hash, and its tag."""
-    return np.int64(hashed & np.uint64(len(slots) - 1)), np.uint8(max(hashed >> np.uint64(56), np.uint64(1)))
+    position = ((hashed >> np.uint64(32)) * np.uint64(len(slots.at))) >> np.uint64(32)
+    return int(np.int64(position)), int(np.int64(hashed & np.uint64(0xFFFFFFFF))) & ~slots.row_bits
 
 
-def slots_for(keys: int) -> np.ndarray:
-    return np.zeros(1 << int(keys / _MOST_LOAD + 16).bit_length(), SLOT)
+@inlined
+def following(slots: Slots, position: int) -> int:
+    return position + 1 if position + 1 < len(slots.at) else 0
 
 
-def is_full(slots: np.ndarray, keys: int) -> bool:
-    return keys >= _MOST_LOAD * len(slots)
+@inlined
+def has_tag(slots: Slots, position: int, tag: int) -> bool:
+    return slots.at[position] & ~slots.row_bits == tag
+
+
+@inlined
+def row_in(slots: Slots, position: int) -> int:
+    """NONE in an empty slot."""
+    return (slots.at[position] & slots.row_bits) - 1
+
+
+@inlined
+def occupy(slots: Slots, position: int, tag: int, row: int) -> None:
+    slots.at[position] = tag | (row + 1)
+
+
+def slots_for(keys: int) -> Slots:
+    size = int(keys / _LEAST_LOAD) + 16
+    return Slots(np.zeros(size, SLOT), (1 << size.bit_length()) - 1)
+
+
+NO_SLOTS = Slots(np.zeros(0, SLOT), 0)
+
+
+def is_full(slots: Slots, keys: int) -> bool:
+    return keys >= _MOST_LOAD * len(slots.at)
 
 
 class Pairs(NamedTuple):
     """An index on two integer columns of a table."""
 
-    slots: np.ndarray
+    slots: Slots
     first: np.ndarray
     second: np.ndarray
     salt: np.uint64
 
 
 @inlined
-def _home_of(index: Pairs, first: int, second: int) -> tuple[np.int64, np.uint8]:
+def _home_of(index: Pairs, first: int, second: int) -> tuple[int, int]:
     return home(index.slots, mix(((np.uint64(first) << np.uint64(32)) | np.uint64(second)) ^ index.salt))
 
 
 @inlined
 def expect(index: Pairs, first: int, second: int) -> None:
     """Prepare for a look-up that comes soon."""
-    prefetch(index.slots, _home_of(index, first, second)[0])
+    prefetch(index.slots.at, _home_of(index, first, second)[0])
 
 
 @inlined
-def _locate(index: Pairs, first: int, second: int) -> tuple[np.int64, np.uint8]:
+def _locate(index: Pairs, first: int, second: int) -> tuple[int, int]:
     slots = index.slots
     position, tag = _home_of(index, first, second)
-    while slots[position].tag != 0:
-        row = slots[position].row
-        if slots[position].tag == tag and index.first[row] == first and index.second[row] == second:
+    while slots.at[position]:
+        row = row_in(slots, position)
+        if has_tag(slots, position, tag) and index.first[row] == first and index.second[row] == second:
             break
-        position = (position + 1) & (len(slots) - 1)
+        position = following(slots, position)
     return position, tag
 
 
 @inlined
 def find(index: Pairs, first: int, second: int) -> int:
-    slot = index.slots[_locate(index, first, second)[0]]
-    return slot.row if slot.tag != 0 else NONE
+    return row_in(index.slots, _locate(index, first, second)[0])
 
 
 @inlined
 def point_to(index: Pairs, row: int) -> None:
     """Make the row's own key lead to it, in place of any earlier row."""
     position, tag = _locate(index, index.first[row], index.second[row])
-    index.slots[position].row = row
-    index.slots[position].tag = tag
+    occupy(index.slots, position, tag, row)
 
 
 @lean
@@ -106,7 +135,7 @@ class PairIndex:
 
     def __init__(self, table: Table, first: str, second: str) -> None:
         self._table, self._columns = table, (first, second)
-        self._slots = np.zeros(0, SLOT)
+        self._slots = NO_SLOTS
 
     def reserve(self, more: int) -> Pairs:
         """Make room in the table and the index. A loaded table is indexed here, on first use."""

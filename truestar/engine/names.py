@@ -5,7 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.compiled import inlined, lean
-from truestar.engine.index import SALT, SLOT, hash_text, home, is_full, slots_for
+from truestar.engine.index import (
+    NO_SLOTS,
+    SALT,
+    Slots,
+    following,
+    has_tag,
+    hash_text,
+    home,
+    is_full,
+    occupy,
+    row_in,
+    slots_for,
+)
 from truestar.engine.table import Rows, Table, append
 from truestar.events.batch import NONE
 from truestar.events.ids import ERASED, Ids
@@ -16,25 +28,25 @@ class Lookup(NamedTuple):
 
     data: Rows
     bounds: Rows
-    slots: np.ndarray
+    slots: Slots
     salt: np.uint64
     given: Ids
     known: np.ndarray  # per given id: its code, or NONE until it is needed
 
 
 @inlined
-def _locate(names: Lookup, text: np.ndarray, start: int, end: int) -> tuple[np.int64, np.uint8]:
+def _locate(names: Lookup, text: np.ndarray, start: int, end: int) -> tuple[int, int]:
     slots, bounds = names.slots, names.bounds.at
     position, tag = home(slots, hash_text(text, start, end, names.salt))
-    while slots[position].tag != 0:
-        code = slots[position].row
-        if slots[position].tag == tag and bounds[code + 1] - bounds[code] == end - start:
+    while slots.at[position]:
+        code = row_in(slots, position)
+        if has_tag(slots, position, tag) and bounds[code + 1] - bounds[code] == end - start:
             same = 0
             while same < end - start and names.data.at[bounds[code] + same] == text[start + same]:
                 same += 1
             if same == end - start:
                 break
-        position = (position + 1) & (len(slots) - 1)
+        position = following(slots, position)
     return position, tag
 
 
@@ -45,14 +57,13 @@ def _translate(names: Lookup, positions: np.ndarray, create: np.ndarray, codes: 
         if given != NONE and names.known[given] == NONE:
             start, end = names.given.bounds[given], names.given.bounds[given + 1]
             position, tag = _locate(names, names.given.data, start, end)
-            slot = names.slots[position]
-            if slot.tag == 0 and create[k]:
+            if row_in(names.slots, position) == NONE and create[k]:
                 for byte in range(start, end):
                     names.data.at[append(names.data)] = names.given.data[byte]
-                slot.row, slot.tag = append(names.bounds) - 1, tag
-                names.bounds.at[slot.row + 1] = names.data.size[0]
-            if slot.tag != 0:
-                names.known[given] = slot.row
+                code = append(names.bounds) - 1
+                names.bounds.at[code + 1] = names.data.size[0]
+                occupy(names.slots, position, tag, code)
+            names.known[given] = row_in(names.slots, position)
         codes[k] = NONE if given == NONE else names.known[given]
 
 
@@ -60,7 +71,7 @@ def _translate(names: Lookup, positions: np.ndarray, create: np.ndarray, codes: 
 def _fill(names: Lookup) -> None:
     for code in range(names.bounds.size[0] - 1):
         position, tag = _locate(names, names.data.at, names.bounds.at[code], names.bounds.at[code + 1])
-        names.slots[position].row, names.slots[position].tag = code, tag
+        occupy(names.slots, position, tag, code)
 
 
 class Names:
@@ -68,7 +79,7 @@ class Names:
 
     def __init__(self) -> None:
         self.data, self.bounds = Table(np.uint8), Table(np.int64, 1)
-        self._slots = np.zeros(0, SLOT)
+        self._slots = NO_SLOTS
         self._given: Ids | None = None
         self._known = np.empty(0, np.int32)
 
@@ -104,5 +115,5 @@ class Names:
         """Forget an id. Its code stays taken, and the same id gets a new one if it returns."""
         start, end = self.bounds.rows[code : code + 2]
         self.data.rows[start:end] = ERASED
-        self.data.view.changed[start:end] = True
+        self.data.note_changes(np.arange(start, end))
         self._known[self._known == code] = NONE

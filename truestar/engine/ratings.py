@@ -13,8 +13,8 @@ from truestar.engine.shard import Book, Shard
 from truestar.engine.table import Record, append, edit
 from truestar.events.batch import NONE
 from truestar.guard.arrival import admit, follow_up
-from truestar.guard.standing import DAY
 from truestar.guard.weights import risk_of, weight_by_trust, weight_of
+from truestar.log import DAY
 from truestar.methods.roburec import control_admission, has_calmed
 
 

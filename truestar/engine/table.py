@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from truestar.compiled import inlined
+from truestar.compiled import compiled, inlined
 
 Record = Any
 """One row of a structured array. Compiled code reads and writes its fields in place, as attributes."""
@@ -15,7 +15,7 @@ class Rows(NamedTuple):
 
     at: np.ndarray
     size: np.ndarray  # one number
-    changed: np.ndarray
+    changed: np.ndarray  # a bit for each row, in 64-bit words
 
 
 @inlined
@@ -26,17 +26,43 @@ def append(table: Rows) -> int:
 
 
 @inlined
+def note_change(table: Rows, row: int) -> None:
+    table.changed[row >> 6] |= np.uint64(1) << np.uint64(row & 63)
+
+
+@inlined
 def edit(table: Rows, row: int) -> Record:
-    table.changed[row] = True
+    note_change(table, row)
     return table.at[row]
+
+
+@compiled
+def marked_rows(changed: np.ndarray, below: int) -> np.ndarray:
+    words, count = changed[: (below + 63) >> 6], 0
+    for word in words:
+        while word:
+            word, count = word & (word - np.uint64(1)), count + 1
+    rows, count = np.empty(count + 1, np.int64), 0
+    for k, word in enumerate(words):
+        row = k << 6
+        while word and row < below:
+            rows[count] = row
+            count += np.int64(word & np.uint64(1))
+            word, row = word >> np.uint64(1), row + 1
+    return rows[:count]
+
+
+def _bits_for(rows: int) -> np.ndarray:
+    return np.zeros(rows // 64 + 1, np.uint64)
 
 
 class Table:
     """Rows are appended or edited, never removed, so a row's number is a lasting reference."""
 
     def __init__(self, dtype: np.dtype | type, size: int = 0) -> None:
-        self.view = Rows(np.zeros(size + 16, dtype), np.array([size]), np.zeros(size + 16, np.bool_))
+        self.view = Rows(np.zeros(size + 16, dtype), np.array([size]), _bits_for(size + 16))
         self.saved = 0
+        self.released = 0  # rows that come before these, and are now only in storage
 
     def __len__(self) -> int:
         return int(self.view.size[0])
@@ -50,9 +76,9 @@ class Table:
         size, capacity = len(self), len(self.view.at)
         if size + more > capacity:
             capacity = max(size + more, 2 * capacity)
-            grown = Rows(np.zeros(capacity, self.view.at.dtype), self.view.size, np.zeros(capacity, np.bool_))
+            grown = Rows(np.zeros(capacity, self.view.at.dtype), self.view.size, _bits_for(capacity))
             grown.at[:size].view(np.uint8)[:] = self.rows.view(np.uint8)
-            grown.changed[:size] = self.view.changed[:size]
+            grown.changed[: len(self.view.changed)] = self.view.changed
             self.view = grown
 
     def extend(self, rows: np.ndarray) -> None:
@@ -70,10 +96,18 @@ class Table:
         self.mark_saved()
         self.view.size[0] = self.saved = 0
 
+    def release(self) -> None:
+        """Free the rows of a table that is only appended to, once all are saved. Rows then count from 0 again."""
+        self.released += len(self)
+        self.view, self.saved = Table(self.view.at.dtype).view, 0
+
+    def note_changes(self, rows: np.ndarray) -> None:
+        np.bitwise_or.at(self.view.changed, rows >> 6, np.uint64(1) << (rows & 63).astype(np.uint64))
+
     def edited(self) -> np.ndarray:
         """Numbers of the saved rows that have changed. Rows from `saved` on are new."""
-        return np.flatnonzero(self.view.changed[: self.saved])
+        return marked_rows(self.view.changed, self.saved)
 
     def mark_saved(self) -> None:
         self.saved = len(self)
-        self.view.changed[: self.saved] = False
+        self.view.changed[: self.saved // 64 + 1] = 0

@@ -7,8 +7,8 @@ import numpy as np
 
 from truestar.engine import records
 from truestar.engine.accounts import Accounts, apply_to_accounts
-from truestar.engine.index import PairIndex
 from truestar.engine.names import Names
+from truestar.engine.seen import Seen
 from truestar.engine.step import Step, copy_of, may_create, runs_to_erasure
 from truestar.engine.table import Table
 from truestar.events.batch import FIRST_MODERATION, FIRST_REFINEMENT, NONE, Batch, Kind
@@ -27,11 +27,11 @@ class UserStep(Step):
             "audit": Table(records.AUDIT),
         }
         super().__init__(tables, text=self._texts)
-        self._seen = PairIndex(tables["seen"], "user", "item")
+        self._seen = Seen(tables["seen"])
 
     def reserve(self, ratings: int) -> None:
         """Make room ahead, where the size of a log is known."""
-        self._seen.reserve(ratings)
+        self._seen.recent.reserve(ratings)
 
     def apply(self, batch: Batch) -> Batch:
         """Take events in, and return those that go on to the item step."""
@@ -39,9 +39,10 @@ class UserStep(Step):
         for run in runs_to_erasure(batch):
             coded = self._coded(run, may_create(run.events))
             self.tables["users"].reserve(len(self.user_names) - len(self.tables["users"]))
-            index = self._seen.reserve(int((coded["kind"] == Kind.RATING).sum()))
+            index = self._seen.recent.reserve(int((coded["kind"] == Kind.RATING).sum()))
             users, population, seen = (self.tables[name].view for name in ("users", "population", "seen"))
-            apply_to_accounts(Accounts(users, population, seen, index), coded, outgoing[done : done + len(run)])
+            accounts = Accounts(users, population, seen, index, self._seen.earlier)
+            apply_to_accounts(accounts, coded, outgoing[done : done + len(run)])
             done += len(run)
             for command in coded[(coded["kind"] >= FIRST_MODERATION) & (coded["kind"] < FIRST_REFINEMENT)]:
                 self._audit(command, batch.texts)
@@ -49,6 +50,10 @@ class UserStep(Step):
                 self._erase(int(coded["user"][-1]))
         onward = (outgoing["kind"] != Kind.USER_REGISTERED) & (outgoing["kind"] != Kind.STANDING)
         return Batch(outgoing if onward.all() else outgoing[onward], batch.users, batch.items, batch.texts)
+
+    def mark_saved(self) -> None:
+        super().mark_saved()
+        self._seen.compact()
 
     def _audit(self, command: np.void, texts: Ids) -> None:
         said = {} if command["extra"] == NONE else msgspec.json.decode(texts.text(command["extra"]))
@@ -70,5 +75,5 @@ class UserStep(Step):
                 entries = np.flatnonzero(audit.rows["note"] == code)
                 self._texts.erase(code)
                 audit.rows["note"][entries] = self._texts.codes(Ids.of([note]), np.zeros(1))
-                audit.view.changed[entries] = True
+                audit.note_changes(entries)
         self.user_names.erase(user)

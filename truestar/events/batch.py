@@ -55,6 +55,7 @@ EVENT = np.dtype(
         ("banned", "u1"),
     ]
 )
+_EVENT_BYTES = np.dtype((np.void, EVENT.itemsize))
 
 
 def blank_events(count: int, kind: Kind = Kind.RATING) -> np.ndarray:
@@ -83,3 +84,7 @@ class Batch:
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Batch":
         return Batch(self.events[rows], self.users, self.items, self.texts)
+
+    def take(self, rows: np.ndarray) -> "Batch":
+        # NumPy moves records field by field, several times slower than their bytes.
+        return Batch(self.events.view(_EVENT_BYTES).take(rows).view(EVENT), self.users, self.items, self.texts)

@@ -6,8 +6,19 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from truestar.compiled import inlined
+
 ERASED = 0xFF
 """Overwrites an erased id. UTF-8 never holds this byte, so nothing can match it."""
+
+
+@inlined
+def copy_bytes(source: np.ndarray, start: int, length: int, target: np.ndarray, at: int) -> int:
+    """Returns where the copy ends in `target`."""
+    taken, given = source[start : start + length], target[at : at + length]
+    for byte in range(length):
+        given[byte] = taken[byte]
+    return at + length
 
 
 class Ids(NamedTuple):
@@ -25,9 +36,13 @@ class Ids(NamedTuple):
             joined = whole.encode()
             sizes = map(len, texts) if whole.isascii() else (len(text.encode()) for text in texts)
             lengths = np.fromiter(sizes, np.int64, len(texts))
-        bounds = np.zeros(len(texts) + 1, np.int64)
-        np.cumsum(lengths, out=bounds[1:])
-        return cls(np.frombuffer(bytearray(joined), np.uint8), bounds)
+        return cls.cut(bytearray(joined), lengths)
+
+    @classmethod
+    def cut(cls, joined: bytearray, lengths: np.ndarray) -> "Ids":
+        bounds = np.zeros(len(lengths) + 1, np.int64)
+        lengths.cumsum(out=bounds[1:])
+        return cls(np.frombuffer(joined, np.uint8), bounds)
 
     @property
     def size(self) -> int:

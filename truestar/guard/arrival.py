@@ -16,7 +16,8 @@ from truestar.engine.table import Record, edit
 from truestar.events.batch import NONE
 from truestar.guard.crowds import ANYONE, SITE_STRENGTH, SUSPECT, THIN, crowd_share, crowds_of, depth_of, site_count
 from truestar.guard.review import agreement_of, review
-from truestar.guard.standing import DAY, LIFETIME
+from truestar.guard.standing import LIFETIME
+from truestar.log import DAY
 
 # A campaign's ratings by depth from its end of the scale. They are taken to be half of what arrives, and half of
 # them to come quickly or from thin accounts: a campaign that avoids a sign then costs only a halving.

@@ -3,7 +3,7 @@
 from truestar.compiled import inlined
 from truestar.engine.records import BINS, CROWDS, RETURNING_MARK
 from truestar.engine.table import Record
-from truestar.guard.standing import DAY
+from truestar.log import DAY
 
 ANYONE, THIN, YOUNG, UNPROVEN, RETURNING, SUSPECT = range(CROWDS)
 """In the order of their causes."""

@@ -10,7 +10,7 @@ from truestar.engine.table import Record
 from truestar.guard.chance import rate_surprise, share_surprise
 from truestar.guard.crowds import ANYONE, RETURNING, SITE_STRENGTH, depth_of, site_share
 from truestar.guard.runs import Finding, Pattern, has_value, in_crowd, matches, no_finding
-from truestar.guard.standing import DAY
+from truestar.log import DAY
 
 _NEIGHBOURS = 8
 """A run among this many equally quick or thin neighbours is only part of a wider rush."""

@@ -32,8 +32,8 @@ from truestar.guard.crowds import THIN, crowd_share, crowds_of, dispersion
 from truestar.guard.holding import hold_campaigns
 from truestar.guard.runs import ENTRY, SETTING, Finding, in_crowd
 from truestar.guard.sorting import sort_positions
-from truestar.guard.standing import DAY
 from truestar.guard.weights import risk_of, weight_by_trust, weight_of
+from truestar.log import DAY
 
 _TYPICAL_RATINGS = 100
 """An item with more ratings than this has more chances of a freak run, and needs that much more evidence."""

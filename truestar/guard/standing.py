@@ -5,8 +5,8 @@ import numpy as np
 from truestar.compiled import inlined, lean
 from truestar.engine.records import BUCKETS
 from truestar.engine.table import Record
+from truestar.log import DAY
 
-DAY = 86_400.0
 LIFETIME = 40 * 365 * DAY
 LEAST_STANDING = 0.1
 

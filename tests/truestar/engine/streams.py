@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from truestar import Settings
 from truestar.engine.local import LocalPipeline
 from truestar.events.decode import Decoder
-from truestar.events.routing import pack, unpack
+from truestar.events.wire import pack, unpack
 
 USERS, ITEMS = st.sampled_from(["a", "b", "c", "007", "영화"]), st.sampled_from(["x", "y", "=1+1"])
 TIMES = st.integers(1, 12).map(lambda day: 1_700_000_000 + day * 86_400)

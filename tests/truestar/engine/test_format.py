@@ -7,7 +7,8 @@ from truestar import Settings
 from truestar.engine import records
 from truestar.engine.local import LocalPipeline
 from truestar.events.batch import EVENT, Kind
-from truestar.events.routing import WIRE_FORMAT, partition_of
+from truestar.events.routing import partition_of
+from truestar.events.wire import WIRE_FORMAT
 
 
 def digest(*things):

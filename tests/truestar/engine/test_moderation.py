@@ -7,7 +7,7 @@ from tests.truestar.guard.site import DAY, Site
 from truestar import Result, Settings
 from truestar.engine.local import LocalPipeline
 from truestar.events.history import batches_of
-from truestar.events.routing import pack, unpack
+from truestar.events.wire import pack, unpack
 from truestar.refinement.advice import advise
 from truestar.results.outputs import take_outputs
 

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from tests.truestar.engine.streams import STREAMS, batch_of
 from truestar import TruestarError
 from truestar.events.batch import NONE
-from truestar.events.routing import join, pack, partition_of, route, unpack
+from truestar.events.routing import partition_of, route
+from truestar.events.wire import join, pack, unpack
 
 
 def spelled(batch):

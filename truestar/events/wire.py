@@ -1,0 +1,138 @@
+"""A batch's bytes on an internal topic: a header, the events, then each list of ids as its lengths and its bytes.
+
+The work is compiled, because a live batch is small and NumPy's cost for each call would outweigh it.
+"""
+
+import operator
+import struct
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from truestar.compiled import allocating, compiled, inlined
+from truestar.engine.table import Record
+from truestar.errors import TruestarError
+from truestar.events.batch import EVENT, FIRST_MODERATION, FIRST_REFINEMENT, NONE, Batch, Kind
+from truestar.events.ids import Ids, copy_bytes
+
+WIRE_FORMAT = 1
+_HEADER = struct.Struct("<4sIQ6Q")  # magic, format, events, then the count and bytes of users, items and texts
+_MAGIC = b"TSEV"
+_LENGTH = np.dtype("<u4")
+_SECTION_WIDTHS = (EVENT.itemsize, *(_LENGTH.itemsize, 1) * 3)
+_DAMAGED = "an internal record is damaged"
+
+
+@inlined
+def _has_text(event: Record) -> bool:
+    """`extra` is a position in the texts only in a command."""
+    return FIRST_MODERATION <= event.kind < FIRST_REFINEMENT and event.extra != NONE
+
+
+@allocating
+def _keep_used(ids: Ids, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lengths and bytes of the ids that `positions` name, which are renumbered in place."""
+    renumbered, kept = np.full(len(ids.bounds) - 1, NONE, np.int32), np.empty(len(positions), np.int32)
+    lengths, count, total = np.empty(len(positions), _LENGTH), 0, 0
+    for k, given in enumerate(positions):
+        if given != NONE:
+            if renumbered[given] == NONE:
+                renumbered[given], kept[count], lengths[count] = count, given, ids.bounds[given + 1] - ids.bounds[given]
+                count, total = count + 1, total + lengths[count]
+            positions[k] = renumbered[given]
+    data, filled = np.empty(total, np.uint8), 0
+    for k in range(count):
+        filled = copy_bytes(ids.data, ids.bounds[kept[k]], np.int64(lengths[k]), data, filled)
+    return lengths[:count], data
+
+
+@compiled
+def _renumber(events: np.ndarray, users: Ids, items: Ids, texts: Ids) -> tuple[np.ndarray, ...]:
+    """Point the events into lists of only the ids that they use. Returns those lists' sections."""
+    size = len(events)
+    people, things, said = np.empty(2 * size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32)
+    for k, event in enumerate(events):
+        people[k], people[size + k], things[k] = event.user, event.author, event.item
+        said[k] = event.extra if _has_text(event) else NONE
+    sections = _keep_used(users, people) + _keep_used(items, things) + _keep_used(texts, said)
+    for k, event in enumerate(events):
+        event.user, event.author, event.item = people[k], people[size + k], things[k]
+        event.extra = said[k] if _has_text(event) else event.extra
+    return sections
+
+
+def pack(batch: Batch) -> bytes:
+    """A batch as bytes, with only the ids that its events use."""
+    events = bytearray(batch.events.tobytes())
+    sections = _renumber(np.frombuffer(events, EVENT), batch.users, batch.items, batch.texts)
+    header = _HEADER.pack(_MAGIC, WIRE_FORMAT, len(batch), *map(len, sections))
+    return b"".join([header, events, *(section.data for section in sections)])
+
+
+@inlined
+def _is_among(position: int, count: int) -> bool:
+    return NONE <= position < count
+
+
+@compiled
+def _link_up(events: np.ndarray, counts: np.ndarray) -> bool:
+    """Point joined records' events into the joined lists. `counts` has each record's events, users, items and texts.
+
+    False if an event names an id that its record lacks.
+    """
+    first = first_user = first_item = first_text = 0
+    for record in range(len(counts)):
+        size, users, items, texts = counts[record]
+        for event in events[first : first + size]:
+            named = _is_among(event.user, users) and _is_among(event.author, users) and _is_among(event.item, items)
+            if not named or (_has_text(event) and not _is_among(event.extra, texts)):
+                return False
+            if event.kind <= Kind.VOTE and (event.user == NONE or event.item == NONE):
+                return False
+            event.user += first_user * (event.user != NONE)
+            event.author += first_user * (event.author != NONE)
+            event.item += first_item * (event.item != NONE)
+            event.extra += first_text * _has_text(event)
+        first, first_user, first_item, first_text = (
+            first + size,
+            first_user + users,
+            first_item + items,
+            first_text + texts,
+        )
+    return True
+
+
+def unpack(*records: bytes) -> Batch:
+    """Packed batches, joined in order. Compiled code trusts what this returns, so it checks every reference."""
+    counts, sections = zip(*map(_sections_of, records), strict=True)
+    packed, *lists = (bytearray().join(same) for same in zip(*sections, strict=True))
+    events = np.frombuffer(packed, EVENT)
+    if not _link_up(events, np.array(counts)):
+        raise TruestarError(_DAMAGED)
+    return Batch(events, *map(_ids_from, lists[0::2], lists[1::2]))
+
+
+def join(batches: Sequence[Batch]) -> Batch:
+    """One batch with the events of all, in order. It sheds the ids that none of them uses."""
+    return batches[0] if len(batches) == 1 else unpack(*map(pack, batches))
+
+
+def _ids_from(lengths: bytearray, data: bytearray) -> Ids:
+    ids = Ids.cut(data, np.frombuffer(lengths, _LENGTH))
+    if ids.bounds[-1] != len(data):
+        raise TruestarError(_DAMAGED)
+    return ids
+
+
+def _sections_of(record: bytes) -> tuple[list[int], list[memoryview]]:
+    """How many events, users, items and texts there are; and the events, then each list's lengths and bytes."""
+    if len(record) < _HEADER.size or record[:4] != _MAGIC:
+        raise TruestarError("an internal topic holds a record that Truestar did not write")
+    _, version, *counts = _HEADER.unpack_from(record)
+    if version != WIRE_FORMAT:
+        raise TruestarError(f"an internal record has format {version}; this release reads {WIRE_FORMAT}: upgrade it")
+    cuts = list(accumulate(map(operator.mul, counts, _SECTION_WIDTHS), initial=_HEADER.size))
+    if cuts[-1] != len(record):
+        raise TruestarError(_DAMAGED)
+    return [counts[0], *counts[1::2]], list(map(memoryview(record).__getitem__, map(slice, cuts, cuts[1:])))
