@@ -46,7 +46,7 @@ def _insert(slots: Rows, hashes: np.ndarray, first_row: int) -> None:
             while slots.at[position] != 0:
                 position = (position + 1) & last
             slots.at[position] = first_row + k + 1
-            note_change(slots, position)
+            note_change(slots, int(position))
 
 
 def index_tables(stage: str) -> dict[str, Table]:

@@ -5,6 +5,7 @@ import threading
 
 from state.indexes import index_new_rows, index_tables
 from state.patch import patch_of
+from stream.kafka.partitioner import partitions_for
 from stream.stages.merging import merged
 from truestar.engine.items import ItemStep
 from truestar.engine.seen import NO_ITEMS, merged_with
@@ -37,4 +38,5 @@ def compile_kernels(settings: Settings | None = None) -> None:
         indexes = index_tables(stage)
         index_new_rows(indexes, step, salt=0)
         patch_of(step.tables | indexes)
+    partitions_for([b"b"], 2)
     notice.cancel()

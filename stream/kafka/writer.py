@@ -1,25 +1,23 @@
 """Sending records in whole batches. Nothing is queued or retried here: once `send` ends, nothing is left to go out."""
 
 import asyncio
-import functools
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import msgspec
 from aiokafka import TopicPartition
-from aiokafka.partitioner import murmur2
 from aiokafka.protocol.produce import ProduceRequest
 from aiokafka.record.default_records import DefaultRecordBatch, DefaultRecordBatchBuilder
 
 from stream.kafka.cluster import Cluster
+from stream.kafka.partitioner import partitions_for
 
 Headers = list[tuple[str, bytes | None]]
 Outgoing = tuple[bytes | None, bytes | None, Headers]
 """Key, value and headers."""
 
 _ALL_REPLICAS = -1
-_REMEMBERED_KEYS = 2**17
 
 
 class Parcel(msgspec.Struct, array_like=True, gc=False):
@@ -50,11 +48,6 @@ async def send(cluster: Cluster, parcels: Sequence[Parcel]) -> dict[TopicPartiti
     return ends
 
 
-@functools.lru_cache(_REMEMBERED_KEYS)
-def _hash(key: bytes | None) -> int:
-    return murmur2(key or b"") & 0x7FFFFFFF
-
-
 async def _placed(cluster: Cluster, parcels: Sequence[Parcel]) -> dict[TopicPartition, list[Outgoing]]:
     placed: dict[TopicPartition, list[Outgoing]] = defaultdict(list)
     for parcel in parcels:
@@ -64,8 +57,10 @@ async def _placed(cluster: Cluster, parcels: Sequence[Parcel]) -> dict[TopicPart
             placed[TopicPartition(parcel.topic, parcel.partition or 0)] += records
         else:
             lists = [placed[TopicPartition(parcel.topic, number)] for number in range(count)]
-            for record in records:
-                lists[_hash(record[0]) % count].append(record)
+            for record, number in zip(
+                records, partitions_for([key or b"" for key, _, _ in records], count), strict=True
+            ):
+                lists[number].append(record)
     return placed
 
 

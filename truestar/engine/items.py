@@ -26,6 +26,7 @@ class ItemStep(Step):
             "items": Table(records.ITEM),
             "raters": Table(records.RATER),
             "ledger": Table(records.RATING),
+            "irregular": Table(records.IRREGULAR),
             "reviews": Table(records.REVIEW),
             "votes": Table(records.VOTE),
             "rulings": Table(records.RULE),
@@ -65,6 +66,7 @@ class ItemStep(Step):
         tables, kinds = self.tables, np.bincount(events["kind"], minlength=Kind.RELEASE + 1).tolist()
         ledger_index = self._ledger.reserve(kinds[Kind.RATING])
         review_index, vote_index = self._reviews.reserve(kinds[Kind.VOTE]), self._votes.reserve(kinds[Kind.VOTE])
+        tables["irregular"].reserve(kinds[Kind.RATING])
         tables["items"].reserve(len(self.item_names) - len(tables["items"]))
         tables["raters"].reserve(len(self.user_names) - len(tables["raters"]))
         tables["rulings"].reserve(kinds[Kind.HOLD] + kinds[Kind.RELEASE])

@@ -8,6 +8,7 @@ from truestar.compiled import inlined, part
 from truestar.engine.index import find
 from truestar.engine.records import BANNED_MARK, Life, Ruling
 from truestar.engine.rules import Mode, Rules, bin_of
+from truestar.engine.scores import value_of
 from truestar.engine.shard import Book
 from truestar.engine.table import Record, append, edit
 from truestar.events.batch import NONE
@@ -44,22 +45,23 @@ def _count_by_account(book: Book, rater: Record, ratings: int) -> None:
 def tally(book: Book, rating: Record, sign: int) -> None:
     """Add a standing rating to the sums, or with sign -1 take it out."""
     item, site, rater = edit(book.items, rating.item), edit(book.site, 0), edit(book.raters, rating.user)
+    value = value_of(book.irregular, rating)
     item.ratings += sign
-    item.total += sign * rating.value
-    item.histogram[bin_of(book.rules, rating.value)] += sign
+    item.total += sign * value
+    item.histogram[bin_of(book.rules, value)] += sign
     if is_held(rating):
         item.held += sign
     else:
-        item.admitted_total += sign * rating.value
+        item.admitted_total += sign * value
         item.weight += sign * rating.weight
-        item.weighted_total += sign * rating.weight * rating.value
+        item.weighted_total += sign * rating.weight * value
     rater.ratings += sign
     site.ratings += sign
     _count_by_account(book, rater, sign)
     # The site's figures ignore moderators, so that undoing an action restores every score.
     if rating.hold == 0:
         site.admitted += sign
-        site.total += sign * rating.value
+        site.total += sign * value
     else:
         rater.holds += sign
 
@@ -125,7 +127,7 @@ def reweigh(book: Book, row: int, weight: float) -> None:
         item = edit(book.items, edit(book.ledger, row).item)
         if not is_held(rating):
             item.weight += rating.weight - before
-            item.weighted_total += (rating.weight - before) * rating.value
+            item.weighted_total += (rating.weight - before) * value_of(book.irregular, rating)
 
 
 @inlined

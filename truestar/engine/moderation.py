@@ -7,6 +7,7 @@ from truestar.engine.cases import close_case
 from truestar.engine.index import find
 from truestar.engine.ledger import rescore, restate, tally
 from truestar.engine.records import BANNED_MARK, Ending, Flag, Life, Ruling
+from truestar.engine.scores import set_score, time_of
 from truestar.engine.shard import Shard
 from truestar.engine.table import Record, append, edit
 from truestar.engine.votes import pass_on_quality, revise_vote, tally_vote
@@ -23,7 +24,7 @@ def _rule_on(shard: Shard, row: int, ruling: int, time: float) -> None:
 
 @part
 def ruling_for(shard: Shard, rating: Record) -> int:
-    """The latest ruling that was waiting for this rating."""
+    """The latest ruling that was waiting for an arriving rating."""
     row = shard.book.items.at[rating.item].latest_rule
     while row != NONE:
         rule = shard.rulings.at[row]
@@ -67,7 +68,7 @@ def hold_or_release(shard: Shard, event: Record) -> None:
     else:
         row = item.latest_rating
         while row != NONE:
-            if event.since <= book.ledger.at[row].time <= event.until:
+            if event.since <= time_of(book.irregular, book.ledger.at[row]) <= event.until:
                 _rule_on(shard, row, ruling, event.time)
             row = book.ledger.at[row].earlier_of_item
     row = append(shard.rulings)
@@ -109,7 +110,8 @@ def erase(shard: Shard, event: Record) -> None:
         if rating.life == Life.STANDING:
             tally(book, rating, -1)
             rescore(book.rules, book.items.at[rating.item], event.time)
-        rating.life, rating.value, rating.time = Life.ERASED, math.nan, 0.0
+        rating.life = Life.ERASED
+        set_score(book.irregular, rating, math.nan, 0.0)
         row = rating.earlier_of_user
     row = rater.latest_vote
     while row != NONE:

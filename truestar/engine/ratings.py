@@ -9,6 +9,7 @@ from truestar.engine.ledger import announce, hear_of, is_held, rescore, site_mea
 from truestar.engine.moderation import ruling_for
 from truestar.engine.records import BANNED_MARK, RETURNING_MARK, STEPS, Cause, Ending, Flag, Life, Ruling
 from truestar.engine.rules import Mode, bin_of
+from truestar.engine.scores import set_score, time_of, value_of
 from truestar.engine.shard import Book, Shard
 from truestar.engine.table import Record, append, edit
 from truestar.events.batch import NONE
@@ -25,11 +26,12 @@ def apply_rating(shard: Shard, event: Record) -> None:
     was_held, ruling = False, Ruling.NONE.value
     if earlier != NONE:
         old = book.ledger.at[earlier]
-        if event.time < old.time:
+        if event.time < time_of(book.irregular, old):
             return
-        if event.value == old.value or (math.isnan(event.value) and math.isnan(old.value)):
+        old_value = value_of(book.irregular, old)
+        if event.value == old_value or (math.isnan(event.value) and math.isnan(old_value)):
             # A repeat. Its time is kept only so that a late edit from in between cannot win.
-            edit(book.ledger, earlier).time = event.time
+            set_score(book.irregular, edit(book.ledger, earlier), event.value, event.time)
             return
         if old.life == Life.STANDING:
             was_held = is_held(old)
@@ -43,9 +45,9 @@ def apply_rating(shard: Shard, event: Record) -> None:
     item = edit(book.items, event.item)
     row = _enter(shard, event)
     rating = book.ledger.at[row]
-    rating.ruling = ruling if ruling != Ruling.NONE or item.latest_rule == NONE else ruling_for(shard, rating)
+    rating.ruling = ruling if ruling != Ruling.NONE or item.latest_rule == NONE else ruling_for(shard, event)
     if rating.life == Life.STANDING:
-        _judge(book, row, was_held)
+        _judge(book, event, row, was_held)
     else:
         rescore(book.rules, item, event.time)
 
@@ -55,7 +57,8 @@ def _enter(shard: Shard, event: Record) -> int:
     book = shard.book
     item, rater, row = book.items.at[event.item], book.raters.at[event.user], append(book.ledger)
     rating = book.ledger.at[row]
-    rating.user, rating.item, rating.value, rating.time = event.user, event.item, event.value, event.time
+    rating.user, rating.item = event.user, event.item
+    set_score(book.irregular, rating, event.value, event.time)
     rating.life = Life.RETRACTION if math.isnan(event.value) else Life.STANDING
     returning = event.time - event.until > book.rules.guard[0].idle_days * DAY
     rating.marks = BANNED_MARK * rater.banned | RETURNING_MARK * returning
@@ -67,44 +70,44 @@ def _enter(shard: Shard, event: Record) -> int:
 
 
 @inlined
-def _judge(book: Book, row: int, was_held: bool) -> None:
+def _judge(book: Book, event: Record, row: int, was_held: bool) -> None:
     rules, rating = book.rules, book.ledger.at[row]
     item, rater = book.items.at[rating.item], book.raters.at[rating.user]
     rating.weight = 1.0
     if rules.mode == Mode.GUARD:
-        rating.hold = admit(book, row)
+        rating.hold = admit(book, event, row)
         rating.by_trust = weight_by_trust(rules.guard[0], rater.trust) * STEPS
         rating.weight = weight_of(book, rating)
     elif rules.mode == Mode.ROBUREC:
-        rating.hold = control_admission(rules, book.site.at[0], item, rating)
+        rating.hold = control_admission(rules, book.site.at[0], item, event, rating.earlier_of_user == NONE)
     elif rules.mode == Mode.REFINED and item.ratings > item.held:
         rating.weight = item.weight / (item.ratings - item.held)
     tally(book, rating, 1)
     item.prior = site_mean(book)
     if is_held(rating) or was_held:
-        announce(book, row, rating.time)
-    rescore(rules, item, rating.time)
+        announce(book, row, event.time)
+    rescore(rules, item, event.time)
 
     if rules.mode == Mode.GUARD:
-        follow_up(book, row)
+        follow_up(book, event, row)
     elif rules.mode == Mode.ROBUREC and (rating.hold != 0 or item.flag == Flag.OPEN):
-        _flag_overwhelmed(book, rating)
-    rating.risk = risk_of(rater.trust, bin_of(rules, rating.value), item.thin_share, rating.hold != 0)
+        _flag_overwhelmed(book, event, rating)
+    rating.risk = risk_of(rater.trust, bin_of(rules, event.value), item.thin_share, rating.hold != 0)
     rating.arrival_risk = rating.risk
 
 
 @part
-def _flag_overwhelmed(book: Book, rating: Record) -> None:
+def _flag_overwhelmed(book: Book, event: Record, rating: Record) -> None:
     item = book.items.at[rating.item]
     overwhelmed = abs(rating.hold) == Cause.OVERWHELMED
     if item.flag != Flag.OPEN:
         if overwhelmed:
-            open_case(book, rating.item, 1 if rating.hold > 0 else -1, Cause.OVERWHELMED, rating.time).held = 1
-            report(book, item, rating.time)
+            open_case(book, rating.item, 1 if rating.hold > 0 else -1, Cause.OVERWHELMED, event.time).held = 1
+            report(book, item, event.time)
         return
     case = edit(book.cases, item.case)
     if overwhelmed:
         case.held += 1
-        case.until = rating.time
+        case.until = event.time
     elif case.cause == Cause.OVERWHELMED and has_calmed(book.rules, item, case.direction):
-        close_case(book, rating.item, Ending.OVER, rating.time)
+        close_case(book, rating.item, Ending.OVER, event.time)

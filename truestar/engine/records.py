@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-FORMAT = 1
+FORMAT = 2
 
 BINS = 5
 """Any scale is cut into this many bins, centred on its ends and quarter points: on 1:5, one for each star."""
@@ -163,8 +163,7 @@ RATER = np.dtype(
 # The ledger, in order of arrival: a row's number is also the site's clock.
 RATING = np.dtype(
     [
-        ("value", "<f8"),
-        ("time", "<f8"),
+        ("score", "<u8"),  # its value and time: see scores.py
         ("user", "<i4"),
         ("item", "<i4"),
         ("earlier_of_item", "<i4"),
@@ -180,6 +179,7 @@ RATING = np.dtype(
     ]
 )
 BANNED_MARK, LOCKSTEP_MARK, RETURNING_MARK = 1, 2, 4
+IRREGULAR = np.dtype([("value", "<f8"), ("time", "<f8")])
 # Votes summed by review. One can exist before its rating.
 REVIEW = np.dtype([("weight", "<f8"), ("total", "<f8"), ("user", "<i4"), ("item", "<i4")])
 VOTE = np.dtype(

@@ -15,6 +15,7 @@ class Book(NamedTuple):
     items: Rows
     raters: Rows
     ledger: Rows
+    irregular: Rows
     cases: Rows
     flags: Rows
     decisions: Rows

@@ -1,10 +1,15 @@
 """A growing array of records that knows which rows changed since it was last saved."""
 
+import contextlib
+import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from truestar.compiled import compiled, inlined
+
+_OWN_MAPPING_BYTES = 2**16
+_HUGE_PAGES_BYTES = 2**24  # They speed up random reads, but a table's last one wastes up to 2 MB.
 
 Record = Any
 """One row of a structured array. Compiled code reads and writes its fields in place, as attributes."""
@@ -47,9 +52,20 @@ def marked_rows(changed: np.ndarray, below: int) -> np.ndarray:
         row = k << 6
         while word and row < below:
             rows[count] = row
-            count += np.int64(word & np.uint64(1))
+            count += bool(word & np.uint64(1))
             word, row = word >> np.uint64(1), row + 1
     return rows[:count]
+
+
+def _room_for(rows: int, dtype: np.dtype) -> np.ndarray:
+    """Zeros in a mapping of their own. On the heap, unwritten room and outgrown copies would stay resident."""
+    if rows * dtype.itemsize < _OWN_MAPPING_BYTES:
+        return np.zeros(rows, dtype)
+    mapping = mmap.mmap(-1, rows * dtype.itemsize, access=mmap.ACCESS_COPY)
+    if len(mapping) >= _HUGE_PAGES_BYTES:
+        with contextlib.suppress(AttributeError, OSError):  # Not every system has them.
+            mapping.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(mapping, dtype)
 
 
 def _bits_for(rows: int) -> np.ndarray:
@@ -76,7 +92,7 @@ class Table:
         size, capacity = len(self), len(self.view.at)
         if size + more > capacity:
             capacity = max(size + more, 2 * capacity)
-            grown = Rows(np.zeros(capacity, self.view.at.dtype), self.view.size, _bits_for(capacity))
+            grown = Rows(_room_for(capacity, self.view.at.dtype), self.view.size, _bits_for(capacity))
             grown.at[:size].view(np.uint8)[:] = self.rows.view(np.uint8)
             grown.changed[: len(self.view.changed)] = self.view.changed
             self.view = grown

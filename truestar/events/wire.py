@@ -43,7 +43,7 @@ def _keep_used(ids: Ids, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]
             positions[k] = renumbered[given]
     data, filled = np.empty(total, np.uint8), 0
     for k in range(count):
-        filled = copy_bytes(ids.data, ids.bounds[kept[k]], np.int64(lengths[k]), data, filled)
+        filled = copy_bytes(ids.data, ids.bounds[kept[k]], lengths[k], data, filled)
     return lengths[:count], data
 
 

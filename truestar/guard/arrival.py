@@ -53,9 +53,9 @@ def _usual_chance(site: Record, item: Record, value_bin: int) -> float:
 
 
 @inlined
-def _learn(rules: Rules, site: Record, item: Record, rating: Record, crowds: int) -> None:
+def _learn(rules: Rules, site: Record, item: Record, value: float, crowds: int) -> None:
     """Let an admitted rating into the item's baseline and the site's statistics."""
-    guard, value_bin = rules.guard[0], bin_of(rules, rating.value)
+    guard, value_bin = rules.guard[0], bin_of(rules, value)
     fading = max(1 / guard.memory, 1 / (item.ratings + 1))
     for k in range(BINS):
         item.baseline[k] *= 1 - 1 / guard.memory
@@ -65,9 +65,7 @@ def _learn(rules: Rules, site: Record, item: Record, rating: Record, crowds: int
     for crowd in range(CROWDS):
         site.values[crowd, value_bin] += crowds >> crowd & 1
     if item.ratings - item.held >= guard.memory / 2 and max(item.push, item.nuke) < math.exp(guard.trigger):
-        residual = (
-            (rating.value - item.admitted_total / (item.ratings - item.held)) / (rules.high - rules.low) * (BINS - 1)
-        )
+        residual = (value - item.admitted_total / (item.ratings - item.held)) / (rules.high - rules.low) * (BINS - 1)
         site.variance += residual * residual
         site.covariance += residual * item.residual
         item.residual = residual
@@ -84,11 +82,11 @@ def _hold_for_case(book: Book, item: Record, value_bin: int, crowds: int) -> int
 
 
 @inlined
-def admit(book: Book, row: int) -> int:
+def admit(book: Book, event: Record, row: int) -> int:
     """Update the item's Agreement and Trust with a new rating. Returns its hold, or 0."""
     rules, guard, rating, site = book.rules, book.rules.guard[0], book.ledger.at[row], book.site.at[0]
-    item, value_bin = book.items.at[rating.item], bin_of(rules, rating.value)
-    crowds = crowds_of(guard, book.raters.at[rating.user], rating)
+    item, value_bin = book.items.at[rating.item], bin_of(rules, event.value)
+    crowds = crowds_of(guard, book.raters.at[rating.user], rating, event.time)
     gap = row - rating.earlier_of_item
 
     alarm = math.exp(guard.trigger)
@@ -103,14 +101,14 @@ def admit(book: Book, row: int) -> int:
 
     hold = _hold_for_case(book, item, value_bin, crowds) if item.flag == Flag.OPEN else 0
     if hold == 0:
-        _learn(rules, site, item, rating, crowds)
+        _learn(rules, site, item, event.value, crowds)
         if rating.earlier_of_item != NONE:
             item.gap += max(1 / guard.memory, 1 / (item.arrivals - 1)) * (gap - item.gap)
     return hold
 
 
 @inlined
-def follow_up(book: Book, row: int) -> None:
+def follow_up(book: Book, event: Record, row: int) -> None:
     """After a rating is tallied: keep the item's case current, and review the item if that is due."""
     guard, rating = book.rules.guard[0], book.ledger.at[row]
     item = book.items.at[rating.item]
@@ -119,15 +117,15 @@ def follow_up(book: Book, row: int) -> None:
     if item.flag == Flag.OPEN and book.cases.at[item.case].cause < Cause.OVERWHELMED:
         case = edit(book.cases, item.case)
         if rating.hold != 0:
-            case.held, case.until, case.calm = case.held + 1, rating.time, 0
-        elif not -LIFETIME < rating.time - case.until <= guard.quiet_days * DAY:
+            case.held, case.until, case.calm = case.held + 1, event.time, 0
+        elif not -LIFETIME < event.time - case.until <= guard.quiet_days * DAY:
             case.calm += 1
             if case.calm >= guard.quiet_ratings and not alarmed:
-                close_case(book, rating.item, Ending.OVER, rating.time)
+                close_case(book, rating.item, Ending.OVER, event.time)
                 return
         start = min(start, case.first_arrival)
     elif not alarmed:
         return
     span = item.arrivals - start
     if (item.arrivals - item.reviewed_at) * _REVIEWS_PER_DOUBLING >= span:
-        review(book, rating.item, int(max(guard.review_depth, span + 2 * guard.memory)), False, rating.time)
+        review(book, rating.item, int(max(guard.review_depth, span + 2 * guard.memory)), False, event.time)

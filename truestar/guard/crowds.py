@@ -23,10 +23,10 @@ _MOST_DISPERSION = 0.12
 
 
 @inlined
-def crowds_of(guard: Record, rater: Record, rating: Record) -> int:
+def crowds_of(guard: Record, rater: Record, rating: Record, time: float) -> int:
     """A bit for each crowd that a rating's account belongs to."""
     thin = rater.activity <= guard.thin_ratings
-    young = rating.time - rater.since <= guard.young_days * DAY
+    young = time - rater.since <= guard.young_days * DAY
     suspect = rater.ring != 0 or rater.holds - (rating.hold != 0) >= _HOLDS_TO_SUSPECT
     # Not by trust: conduct depends on the values given, so such a crowd would be extreme by its very choice.
     unproven, returning = rater.standing < guard.full_trust, rating.marks & RETURNING_MARK != 0

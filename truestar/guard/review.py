@@ -26,6 +26,7 @@ from truestar.engine.records import (
     Ruling,
 )
 from truestar.engine.rules import Rules, bin_of
+from truestar.engine.scores import time_of, value_of
 from truestar.engine.shard import Book
 from truestar.engine.table import Record, edit
 from truestar.guard.crowds import THIN, crowd_share, crowds_of, dispersion
@@ -87,8 +88,9 @@ def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
         entry.row, entry.arrival = entries[k + free].row, entries[k + free].arrival
         rating = book.ledger.at[entry.row]
         rater = book.raters.at[rating.user]
-        entry.time, entry.bin, entry.hold = rating.time, bin_of(book.rules, rating.value), 0
-        entry.crowds, entry.trust = crowds_of(guard, rater, rating), rater.trust
+        entry.time, entry.hold = time_of(book.irregular, rating), 0
+        entry.bin = bin_of(book.rules, value_of(book.irregular, rating))
+        entry.crowds, entry.trust = crowds_of(guard, rater, rating, entry.time), rater.trust
         entry.pardoned, entry.lockstep = rating.ruling == Ruling.RELEASE, rating.marks & LOCKSTEP_MARK != 0
         entry.was_held = (rating.hold != 0 or entry.lockstep) and not entry.pardoned
         condemned = rating.marks & BANNED_MARK or (rating.ruling != Ruling.NONE and not entry.pardoned)

@@ -10,15 +10,14 @@ from truestar.compiled import inlined, part
 from truestar.engine.records import NUKE, PUSH, Cause
 from truestar.engine.rules import Rules
 from truestar.engine.table import Record
-from truestar.events.batch import NONE
 from truestar.methods.roburec_dynamics import add_sample, choose_alpha, choose_c_max
 
 
 @part
-def control_admission(rules: Rules, site: Record, item: Record, rating: Record) -> int:
-    """The rating's hold, or 0 to admit it. The item's sums do not include the rating yet."""
+def control_admission(rules: Rules, site: Record, item: Record, rating: Record, is_accounts_first: bool) -> int:
+    """An arriving rating's hold, or 0 to admit it. The item's sums do not include it yet."""
     given = rules.roburec[0]
-    if rating.earlier_of_user == NONE and not rating.time > given.cut_off:
+    if is_accounts_first and not rating.time > given.cut_off:
         site.accounts += 1
     if not item.alpha:
         if rating.time <= given.cut_off or (not item.before_cut_off and item.initial_ratings < given.warm_up):

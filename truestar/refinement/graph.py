@@ -7,6 +7,7 @@ import polars as pl
 
 from truestar.engine.names import Names
 from truestar.engine.records import Cause, Life, Ruling
+from truestar.engine.scores import values_and_times
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables, ids_in
 from truestar.events.batch import NONE
@@ -95,7 +96,8 @@ def _vote_rows(tables: Tables, users: np.ndarray, moderated: bool) -> np.ndarray
 
 
 def _ratings(part: Part) -> Ratings:
-    user, item, value, time = (part.tables["ledger"][name][part.ledger_rows] for name in Ratings._fields)
+    user, item, score = (part.tables["ledger"][name][part.ledger_rows] for name in ("user", "item", "score"))
+    value, time = values_and_times(score, part.tables["irregular"].take)
     return Ratings(part.users[user], item + np.int32(part.items.start), value, time)
 
 

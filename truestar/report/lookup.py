@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from truestar.engine.records import Life
+from truestar.engine.scores import with_scores
 from truestar.events.batch import NONE
 from truestar.events.routing import partition_of
 from truestar.report.charts import charts_of
@@ -152,4 +153,4 @@ def _locate(partitions: Sequence[Partition], what: str, name: str) -> tuple[Part
 
 def _standing(partition: Partition, latest: int, link: Link, depth: int) -> np.ndarray:
     rows = partition.chain(int(latest), link, depth)[::-1]
-    return rows[rows["life"] == Life.STANDING]
+    return with_scores(rows[rows["life"] == Life.STANDING], lambda numbers: partition.rows("irregular", numbers))

@@ -10,6 +10,7 @@ import polars as pl
 
 from truestar.engine.ledger import PRIOR_QUALITY
 from truestar.engine.records import BANNED_MARK, STEPS, Flag, Life
+from truestar.engine.scores import with_scores
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables, ids_in
 from truestar.events.outputs import FlagEvent
@@ -56,7 +57,7 @@ def user_frame(rows: np.ndarray, names: pl.Series, ratings: np.ndarray, held: np
 
 
 def rating_frame(rows: np.ndarray, users: pl.Series, items: pl.Series, quality: np.ndarray) -> pl.DataFrame:
-    """Standing ledger rows, with each one's user, item and review quality."""
+    """Standing ledger rows `with_scores`, and each one's user, item and review quality."""
     held = are_held(rows)
     columns = {
         "user": users,
@@ -114,6 +115,7 @@ def ratings_of(snapshot: Snapshot, spell: Callable[[pl.Series], pl.Series] = pl.
             rows = tables["ledger"][start : start + _CHUNK]
             if (rows["life"] != Life.STANDING).any():
                 rows = rows[rows["life"] == Life.STANDING]
+            rows = with_scores(rows, tables["irregular"].take)
             quality = np.full(len(rows), PRIOR_QUALITY)
             if len(reviews):
                 nearest = np.searchsorted(voted, _pairs(rows)).clip(max=len(voted) - 1)
