@@ -9,9 +9,9 @@ import numpy as np
 from redis import Redis
 
 from state.deployment import REBUILD, Deployment
-from state.indexes import hash_ids, hash_pairs
 from state.layout import PAGE_BYTES, Place, Stage, script
 from truestar.engine.items import ItemStep
+from truestar.engine.names import hash_of
 from truestar.engine.step import Tables
 from truestar.engine.users import UserStep
 from truestar.errors import TruestarError
@@ -63,7 +63,7 @@ class StoredPartition:
     """One partition of `users` or `items`. Each call sees one commit; two calls may see two."""
 
     def __init__(self, redis: Redis, deployment: Deployment, place: Place) -> None:
-        self.place, self._redis, self._salt = place, redis, np.uint64(deployment.id)
+        self.place, self._redis, self._salt = place, redis, deployment.id
         self._types = {name: rows.dtype for name, rows in empty_tables(place.stage).items()}
 
     @classmethod
@@ -90,22 +90,10 @@ class StoredPartition:
 
     def code(self, what: str, name: str) -> int | None:
         """The code of a `user` or `item`, which is also its row in `users`, `raters` or `items`."""
-        offered = self._offered(what, hash_ids(Ids.of([name]), self._salt))
+        hashed = divmod(hash_of(name, self._salt), 2**32)
+        offered: Any = self._redis.eval(_PROBE, 1, self.place.head, f"{what}_index", *hashed)
         matching = (code for code, text in zip(offered, self.texts(what, offered), strict=True) if text == name)
         return next(matching, None) if name else None
-
-    def review(self, user: int, item: int) -> int | None:
-        """The row in `reviews` for a user's and an item's codes."""
-        offered = self._offered(
-            "review", hash_pairs(np.array([user], np.int32), np.array([item], np.int32), self._salt)
-        )
-        reviews = self.rows("reviews", offered)
-        matching = np.flatnonzero((reviews["user"] == user) & (reviews["item"] == item))
-        return offered[matching[0]] if len(matching) else None
-
-    def _offered(self, what: str, hashes: np.ndarray) -> list[int]:
-        rows: Any = self._redis.eval(_PROBE, 1, self.place.head, f"{what}_index", int(hashes[0]) % 2**32)
-        return rows
 
     def _read(self, table: str, runs: Iterable[Sequence[int]]) -> np.ndarray:
         width = self._types[table].itemsize

@@ -3,7 +3,6 @@
 import logging
 import threading
 
-from state.indexes import index_new_rows, index_tables
 from state.patch import patch_of
 from stream.kafka.partitioner import partitions_for
 from stream.stages.merging import merged
@@ -34,9 +33,6 @@ def compile_kernels(settings: Settings | None = None) -> None:
         items.apply(unpack(pack(users.apply(unpack(pack(part))))))
     take_outputs(items)
     merged_with(NO_ITEMS, users.tables["seen"].rows)
-    for stage, step in (("users", users), ("items", items)):
-        indexes = index_tables(stage)
-        index_new_rows(indexes, step, salt=0)
-        patch_of(step.tables | indexes)
+    patch_of(items.stored)
     partitions_for([b"b"], 2)
     notice.cancel()

@@ -13,7 +13,6 @@ from aiokafka import TopicPartition
 
 from state import layout, lease
 from state.deployment import REBUILD
-from state.indexes import index_new_rows, index_tables
 from state.layout import Place
 from state.lease import Lease
 from state.progress import read_heads
@@ -46,7 +45,6 @@ _ECHO_SECONDS = 0.25
 class StepPartition(Generic[S]):
     lease: Lease
     step: S
-    indexes: dict[str, Table]
     source: Source
     is_due: bool = True  # for a commit, even without a record
     offered: list[Stamped] = field(default_factory=list)
@@ -55,7 +53,7 @@ class StepPartition(Generic[S]):
 
     @property
     def tables(self) -> dict[str, Table]:
-        return self.step.tables | self.indexes
+        return self.step.stored
 
     @property
     def sources(self) -> list[Source]:
@@ -111,8 +109,6 @@ class Receiver(Stage[StepPartition[S]]):
         for partition in changed:
             partition.is_due = False
             partition.step.mark_saved()
-            for index in partition.indexes.values():
-                index.mark_saved()
 
     @abstractmethod
     def _new_step(self) -> S: ...
@@ -136,7 +132,6 @@ class Receiver(Stage[StepPartition[S]]):
         partition.source.note_in(held.progress, partition.source.offset)
         draft = Draft(held, partition.tables, [], causes)
         self._apply(partition, batches, draft)
-        index_new_rows(partition.indexes, partition.step, self.context.deployment.id)
         return draft
 
     def _unseen(self, partition: StepPartition[S], batches: Batches) -> list[Stamped]:
@@ -169,12 +164,10 @@ class Receiver(Stage[StepPartition[S]]):
         return await persist(lambda: asyncio.to_thread(lease.commits_made, self.context.redis, [*epochs]), self.monitor)
 
     async def _claim(self, place: Place) -> tuple[StepPartition[S], bytes]:
-        step, indexes, deployment = self._new_step(), index_tables(self.name), self.context.deployment
-        held, unsent = await asyncio.to_thread(
-            lease.claim, self.context.redis, deployment, place, step.tables | indexes
-        )
+        step, deployment = self._new_step(), self.context.deployment
+        held, unsent = await asyncio.to_thread(lease.claim, self.context.redis, deployment, place, step.stored)
         where = TopicPartition(self.context.settings.topics.name(self.topics[0]), place.partition)
-        return StepPartition(held, step, indexes, Source.resume(where, held.progress, deployment)), unsent
+        return StepPartition(held, step, Source.resume(where, held.progress, deployment)), unsent
 
     async def _review(self) -> None:
         """A sender's last records may be lost with no later one to show the gap."""

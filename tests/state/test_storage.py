@@ -7,13 +7,13 @@ import pytest
 from state import lease, snapshot
 from state.connection import connect
 from state.deployment import Deployment, create_deployment, find_deployment
-from state.indexes import index_new_rows, index_tables
 from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, Place
 from state.progress import read_heads
 from state.rows import StoredPartition
 from truestar import TruestarError
-from truestar.engine.local import LocalPipeline
+from truestar.engine.items import ItemStep
 from truestar.engine.step import ids_in
+from truestar.engine.users import UserStep
 from truestar.events.decode import Decoder
 from truestar.events.history import batches_of
 from truestar.marketplace import generate
@@ -35,17 +35,14 @@ class Owner:
     """The item partition's writer."""
 
     def __init__(self, redis):
-        self.redis, self.engine, self.indexes = redis, LocalPipeline(Settings()), index_tables("items")
-        self.step = self.engine.items
-        self.tables = self.step.tables | self.indexes
+        self.redis, self.users, self.step = redis, UserStep(), ItemStep(Settings(), DEPLOYED.id)
+        self.tables = self.step.stored
         self.lease, self.unsent = lease.claim(redis, DEPLOYED, PLACE, self.tables)
 
     def prepare(self, batch, causes=None):
-        self.engine.apply(batch)
-        index_new_rows(self.indexes, self.step, DEPLOYED.id)
+        self.step.apply(self.users.apply(batch))
         commit = lease.prepare(self.lease, self.tables, b"outbox", causes or {})
-        for table in self.tables.values():
-            table.mark_saved()
+        self.step.mark_saved()
         return commit
 
     def commit(self, batch, causes=None):
@@ -84,10 +81,6 @@ def test_rows_are_found_by_key(redis, owner):
         assert stored.texts(what, [3, 0]) == [names[3], names[0]]
         assert stored.rows(table, [5, 2]).tobytes() == tables[table][[5, 2]].tobytes()
         assert stored.code(what, "nobody") is None
-    assert [stored.review(r["user"], r["item"]) for r in tables["reviews"][::50]] == [
-        *range(0, stored.size("reviews"), 50)
-    ]
-    assert stored.review(10**6, 0) is None
     assert stored.span("ledger", 1_000, 4_000).tobytes() == tables["ledger"][1_000:4_000].tobytes()
 
 

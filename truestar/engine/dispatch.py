@@ -7,11 +7,11 @@ import numpy as np
 from truestar.compiled import inlined, lean, part
 from truestar.engine.cases import apply_detection
 from truestar.engine.index import expect, find
-from truestar.engine.ledger import hear_of, rescore, reweigh
+from truestar.engine.ledger import hear_of, rescore, reweigh, stands
 from truestar.engine.moderation import ban_or_unban, erase, hold_or_release, settle_flag
 from truestar.engine.prefetch import AHEAD, prefetch
 from truestar.engine.ratings import apply_rating
-from truestar.engine.records import LOCKSTEP_MARK, STEPS, Life
+from truestar.engine.records import LOCKSTEP_MARK, WEIGHED_MARK
 from truestar.engine.shard import Book, Shard
 from truestar.engine.table import Record, append, edit
 from truestar.engine.votes import apply_vote, apply_vote_weight
@@ -45,14 +45,14 @@ def _expect(shard: Shard, event: Record) -> None:
 @part
 def _mark_rating(shard: Shard, event: Record) -> None:
     book, row = shard.book, find(shard.ledger_index, event.user, event.item)
-    if row == NONE or book.ledger.at[row].life != Life.STANDING:
+    if row == NONE or not stands(book.ledger.at[row]):
         return
     rating, item = edit(book.ledger, row), edit(book.items, event.item)
     if event.kind == Kind.LOCKSTEP:
         rating.marks = rating.marks | LOCKSTEP_MARK if event.value else rating.marks & ~LOCKSTEP_MARK
     else:
         reweigh(book, row, event.value)
-        rating.risk = (1 - event.value) * STEPS
+        rating.marks |= WEIGHED_MARK
         rescore(book.rules, item, item.time)
 
 

@@ -1,4 +1,4 @@
-"""Open-addressing indexes from keys to rows. They are rebuilt from their tables, never stored."""
+"""Open-addressing indexes from keys to rows."""
 
 import secrets
 from typing import NamedTuple
@@ -14,8 +14,8 @@ from truestar.engine.table import Table
 SLOT = np.dtype(np.uint32)
 _LEAST_LOAD, _MOST_LOAD = 0.65, 0.88
 
-SALT = np.uint64(secrets.randbits(64))
-"""Differs in each process, so that nobody can choose ids that collide. Results never depend on it."""
+SALT = secrets.randbits(64)
+"""Differs in each process, so that nobody can choose keys that collide. Results never depend on it."""
 
 
 @inlined
@@ -66,16 +66,16 @@ def occupy(slots: Slots, position: int, tag: int, row: int) -> None:
     slots.at[position] = tag | (row + 1)
 
 
-def slots_for(keys: int) -> Slots:
-    size = int(keys / _LEAST_LOAD) + 16
-    return Slots(np.zeros(size, SLOT), (1 << size.bit_length()) - 1)
+def slots_needed(keys: int) -> int:
+    return int(keys / _LEAST_LOAD) + 16
 
 
-NO_SLOTS = Slots(np.zeros(0, SLOT), 0)
+def as_slots(at: np.ndarray) -> Slots:
+    return Slots(at, (1 << len(at).bit_length()) - 1)
 
 
-def is_full(slots: Slots, keys: int) -> bool:
-    return keys >= _MOST_LOAD * len(slots.at)
+def is_full(slots: int, keys: int) -> bool:
+    return keys >= _MOST_LOAD * slots
 
 
 class Pairs(NamedTuple):
@@ -131,21 +131,21 @@ def _fill(index: Pairs, rows: int) -> None:
 
 
 class PairIndex:
-    """Keeps a `Pairs` in step with its table's growth."""
+    """Keeps a `Pairs` in step with its table's growth. It is never stored."""
 
     def __init__(self, table: Table, first: str, second: str) -> None:
         self._table, self._columns = table, (first, second)
-        self._slots = NO_SLOTS
+        self._slots = np.zeros(0, SLOT)
 
     def reserve(self, more: int) -> Pairs:
         """Make room in the table and the index. A loaded table is indexed here, on first use."""
         size = len(self._table)
         self._table.reserve(more)
-        stale = is_full(self._slots, size + more)
+        stale = is_full(len(self._slots), size + more)
         if stale:
-            self._slots = slots_for(size + more)
+            self._slots = np.zeros(slots_needed(size + more), SLOT)
         first, second = (self._table.view.at[column] for column in self._columns)
-        index = Pairs(self._slots, first, second, SALT)
+        index = Pairs(as_slots(self._slots), first, second, np.uint64(SALT))
         if stale:
             _fill(index, size)
         return index

@@ -4,7 +4,7 @@ import numpy as np
 
 from truestar.engine import records
 from truestar.engine.dispatch import apply_to_shard
-from truestar.engine.index import PairIndex
+from truestar.engine.index import SALT, PairIndex
 from truestar.engine.rules import Rules, as_record, mode_of
 from truestar.engine.shard import Book, Shard
 from truestar.engine.step import Step, may_create, runs_to_erasure
@@ -20,7 +20,7 @@ class ItemStep(Step):
     After `apply`, take the outputs (`truestar.results.outputs`), store the changed rows, then `mark_saved`.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, salt: int = SALT) -> None:
         tables = {
             "site": Table(records.SITE, 1),
             "items": Table(records.ITEM),
@@ -33,7 +33,7 @@ class ItemStep(Step):
             "cases": Table(records.CASE),
             "flags": Table(records.CASE),
         }
-        super().__init__(tables)
+        super().__init__(tables, salt)
         self.settings, self.scale = settings, settings.scale or FIVE_STARS
         self.decisions = Table(records.DECISION)
         guard, roburec = as_record(settings.guard), as_record(settings.roburec)

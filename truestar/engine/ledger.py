@@ -6,7 +6,7 @@ import numpy as np
 
 from truestar.compiled import inlined, part
 from truestar.engine.index import find
-from truestar.engine.records import BANNED_MARK, Life, Ruling
+from truestar.engine.records import BANNED_MARK, VOID_MARK, Ruling
 from truestar.engine.rules import Mode, Rules, bin_of
 from truestar.engine.scores import value_of
 from truestar.engine.shard import Book
@@ -17,6 +17,11 @@ PRIOR_QUALITY = 2.5
 """A review starts in the middle of the vote scale, as if one vote had put it there (Sim 2017)."""
 
 _NO_WEIGHT = 1e-9
+
+
+@inlined
+def stands(rating: Record) -> bool:
+    return not rating.marks & VOID_MARK
 
 
 @inlined
@@ -106,7 +111,7 @@ def announce(book: Book, row: int, time: float) -> None:
 def restate(book: Book, row: int, hold: int, ruling: int, marks: int, time: float) -> None:
     """Change what is said of a standing rating, announcing it if that holds or releases it."""
     rating = book.ledger.at[row]
-    if rating.life != Life.STANDING or (rating.hold == hold and rating.ruling == ruling and rating.marks == marks):
+    if not stands(rating) or (rating.hold == hold and rating.ruling == ruling and rating.marks == marks):
         return
     was_held = is_held(edit(book.ledger, row))
     tally(book, rating, -1)
@@ -135,6 +140,6 @@ def hear_of(book: Book, event: Record) -> None:
     """Copy what the user step said of an account."""
     rater = edit(book.raters, event.user)
     _count_by_account(book, rater, -rater.ratings)
-    rater.activity, rater.since, rater.ring = event.activity, event.since, event.extra
+    rater.activity, rater.since, rater.in_ring = event.activity, event.since, event.extra != 0
     rater.standing, rater.trust = event.standing, event.trust
     _count_by_account(book, rater, rater.ratings)

@@ -5,8 +5,8 @@ import math
 from truestar.compiled import inlined, part
 from truestar.engine.cases import close_case
 from truestar.engine.index import find
-from truestar.engine.ledger import rescore, restate, tally
-from truestar.engine.records import BANNED_MARK, Ending, Flag, Life, Ruling
+from truestar.engine.ledger import rescore, restate, stands, tally
+from truestar.engine.records import BANNED_MARK, VOID_MARK, Ending, Flag, Ruling
 from truestar.engine.scores import set_score, time_of
 from truestar.engine.shard import Shard
 from truestar.engine.table import Record, append, edit
@@ -62,7 +62,7 @@ def hold_or_release(shard: Shard, event: Record) -> None:
     item = edit(book.items, event.item)
     if event.user != NONE:
         row = find(shard.ledger_index, event.user, event.item)
-        if row != NONE and book.ledger.at[row].life == Life.STANDING:
+        if row != NONE and stands(book.ledger.at[row]):
             _rule_on(shard, row, ruling, event.time)
             return
     else:
@@ -107,10 +107,10 @@ def erase(shard: Shard, event: Record) -> None:
     row = rater.latest_rating
     while row != NONE:
         rating = edit(book.ledger, row)
-        if rating.life == Life.STANDING:
+        if stands(rating):
             tally(book, rating, -1)
             rescore(book.rules, book.items.at[rating.item], event.time)
-        rating.life = Life.ERASED
+        rating.marks |= VOID_MARK
         set_score(book.irregular, rating, math.nan, 0.0)
         row = rating.earlier_of_user
     row = rater.latest_vote
@@ -118,4 +118,4 @@ def erase(shard: Shard, event: Record) -> None:
         revise_vote(shard, row, math.nan, 0.0, event.time)
         shard.votes.at[row].time = 0.0
         row = shard.votes.at[row].earlier_of_user
-    rater.since, rater.ring = 0.0, 0
+    rater.since, rater.in_ring = 0.0, False

@@ -6,9 +6,10 @@ import numpy as np
 
 from truestar.compiled import inlined, lean
 from truestar.engine.index import (
-    NO_SLOTS,
     SALT,
+    SLOT,
     Slots,
+    as_slots,
     following,
     has_tag,
     hash_text,
@@ -16,9 +17,9 @@ from truestar.engine.index import (
     is_full,
     occupy,
     row_in,
-    slots_for,
+    slots_needed,
 )
-from truestar.engine.table import Rows, Table, append
+from truestar.engine.table import Rows, Table, append, note_change
 from truestar.events.batch import NONE
 from truestar.events.ids import ERASED, Ids
 
@@ -28,7 +29,8 @@ class Lookup(NamedTuple):
 
     data: Rows
     bounds: Rows
-    slots: Slots
+    stored_slots: Rows
+    slots: Slots  # the same array
     salt: np.uint64
     given: Ids
     known: np.ndarray  # per given id: its code, or NONE until it is needed
@@ -63,6 +65,7 @@ def _translate(names: Lookup, positions: np.ndarray, create: np.ndarray, codes: 
                 code = append(names.bounds) - 1
                 names.bounds.at[code + 1] = names.data.size[0]
                 occupy(names.slots, position, tag, code)
+                note_change(names.stored_slots, position)
             names.known[given] = row_in(names.slots, position)
         codes[k] = NONE if given == NONE else names.known[given]
 
@@ -74,12 +77,21 @@ def _fill(names: Lookup) -> None:
         occupy(names.slots, position, tag, code)
 
 
-class Names:
-    """Ids end to end in two tables, with an index."""
+@lean
+def _hash(text: np.ndarray, salt: np.uint64) -> np.uint64:
+    return hash_text(text, 0, len(text), salt)
 
-    def __init__(self) -> None:
+
+def hash_of(name: str, salt: int) -> int:
+    return int(_hash(Ids.of([name]).data, np.uint64(salt)))
+
+
+class Names:
+    """Ids end to end in two tables. A third is their index, which holds no text, and is stored for readers by key."""
+
+    def __init__(self, salt: int = SALT) -> None:
         self.data, self.bounds = Table(np.uint8), Table(np.int64, 1)
-        self._slots = NO_SLOTS
+        self.index, self._salt = Table(SLOT), np.uint64(salt)
         self._given: Ids | None = None
         self._known = np.empty(0, np.int32)
 
@@ -97,10 +109,11 @@ class Names:
         more = min(given.size, len(positions))
         self.data.reserve(len(given.data))
         self.bounds.reserve(more)
-        stale = is_full(self._slots, len(self) + more)
+        stale = is_full(len(self.index), len(self) + more)
         if stale:
-            self._slots = slots_for(len(self) + more)
-        lookup = Lookup(self.data.view, self.bounds.view, self._slots, SALT, given, self._known)
+            self.index.reset(slots_needed(len(self) + more))
+        slots = as_slots(self.index.rows)
+        lookup = Lookup(self.data.view, self.bounds.view, self.index.view, slots, self._salt, given, self._known)
         if stale:
             _fill(lookup)
         codes = np.empty(len(positions), np.int32)

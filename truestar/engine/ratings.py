@@ -5,9 +5,9 @@ import math
 from truestar.compiled import inlined, part
 from truestar.engine.cases import close_case, open_case, report
 from truestar.engine.index import find, point_to
-from truestar.engine.ledger import announce, hear_of, is_held, rescore, site_mean, tally
+from truestar.engine.ledger import announce, hear_of, is_held, rescore, site_mean, stands, tally
 from truestar.engine.moderation import ruling_for
-from truestar.engine.records import BANNED_MARK, RETURNING_MARK, STEPS, Cause, Ending, Flag, Life, Ruling
+from truestar.engine.records import BANNED_MARK, RETURNING_MARK, STEPS, VOID_MARK, Cause, Ending, Flag, Ruling
 from truestar.engine.rules import Mode, bin_of
 from truestar.engine.scores import set_score, time_of, value_of
 from truestar.engine.shard import Book, Shard
@@ -33,10 +33,10 @@ def apply_rating(shard: Shard, event: Record) -> None:
             # A repeat. Its time is kept only so that a late edit from in between cannot win.
             set_score(book.irregular, edit(book.ledger, earlier), event.value, event.time)
             return
-        if old.life == Life.STANDING:
+        if stands(old):
             was_held = is_held(old)
             tally(book, old, -1)
-        edit(book.ledger, earlier).life = Life.REPLACED
+        edit(book.ledger, earlier).marks |= VOID_MARK
         # A moderator's hold survives an edit; a release was for the value they saw.
         ruling = old.ruling if old.ruling != Ruling.RELEASE else ruling
 
@@ -46,7 +46,7 @@ def apply_rating(shard: Shard, event: Record) -> None:
     row = _enter(shard, event)
     rating = book.ledger.at[row]
     rating.ruling = ruling if ruling != Ruling.NONE or item.latest_rule == NONE else ruling_for(shard, event)
-    if rating.life == Life.STANDING:
+    if stands(rating):
         _judge(book, event, row, was_held)
     else:
         rescore(book.rules, item, event.time)
@@ -59,9 +59,8 @@ def _enter(shard: Shard, event: Record) -> int:
     rating = book.ledger.at[row]
     rating.user, rating.item = event.user, event.item
     set_score(book.irregular, rating, event.value, event.time)
-    rating.life = Life.RETRACTION if math.isnan(event.value) else Life.STANDING
     returning = event.time - event.until > book.rules.guard[0].idle_days * DAY
-    rating.marks = BANNED_MARK * rater.banned | RETURNING_MARK * returning
+    rating.marks = BANNED_MARK * rater.banned | RETURNING_MARK * returning | VOID_MARK * math.isnan(event.value)
     rating.earlier_of_item, item.latest_rating = item.latest_rating, row
     rating.earlier_of_user, rater.latest_rating = rater.latest_rating, row
     item.arrivals += 1
@@ -92,8 +91,7 @@ def _judge(book: Book, event: Record, row: int, was_held: bool) -> None:
         follow_up(book, event, row)
     elif rules.mode == Mode.ROBUREC and (rating.hold != 0 or item.flag == Flag.OPEN):
         _flag_overwhelmed(book, event, rating)
-    rating.risk = risk_of(rater.trust, bin_of(rules, event.value), item.thin_share, rating.hold != 0)
-    rating.arrival_risk = rating.risk
+    rating.arrival_risk = risk_of(rater.trust, bin_of(rules, event.value), item.thin_share, rating.hold != 0)
 
 
 @part

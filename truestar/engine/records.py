@@ -16,13 +16,6 @@ STEPS = 65_535
 PUSH, NUKE = 1, -1
 
 
-class Life(IntEnum):
-    STANDING = 0
-    REPLACED = 1  # by a later rating or retraction
-    RETRACTION = 2
-    ERASED = 3
-
-
 class Cause(IntEnum):
     """Why a rating is held or an item flagged. A stored hold is this number times PUSH or NUKE."""
 
@@ -131,6 +124,7 @@ ITEM = np.dtype(
         ("nuke", "<f4"),
         ("gap", "<f4"),  # usual number of the site's ratings between two of this item's
         ("thin_share", "<f4"),
+        ("reviewed_thin_share", "<f4"),  # as the last review found it
         ("residual", "<f4"),  # of the last admitted rating
         ("onset", "<i4"),  # arrivals when either odds last rose past the trigger
         ("reviewed_at", "<i4"),
@@ -152,11 +146,11 @@ RATER = np.dtype(
         ("activity", "<i4"),
         ("standing", "<f4"),
         ("trust", "<f4"),
-        ("ring", "<i4"),
         ("ratings", "<i4"),  # standing in this partition
         ("holds", "<i4"),  # automatic, in this partition
         ("latest_rating", "<i4"),
         ("latest_vote", "<i4"),
+        ("in_ring", "?"),
         ("banned", "?"),
     ]
 )
@@ -169,16 +163,16 @@ RATING = np.dtype(
         ("earlier_of_item", "<i4"),
         ("earlier_of_user", "<i4"),
         ("weight", "<f4"),  # what it counts for when admitted
-        ("by_trust", "<u2"),  # the part of that weight owed to its account, in STEPS, as are the risks
+        ("by_trust", "<u2"),  # the part of that weight owed to its account, in STEPS, as is the risk
         ("arrival_risk", "<u2"),
-        ("risk", "<u2"),
-        ("life", "u1"),
         ("hold", "i1"),
         ("ruling", "u1"),
         ("marks", "u1"),
     ]
 )
 BANNED_MARK, LOCKSTEP_MARK, RETURNING_MARK = 1, 2, 4
+VOID_MARK = 8  # It does not stand: it is a retraction, or was replaced or erased.
+WEIGHED_MARK = 16  # by a whole-graph method
 IRREGULAR = np.dtype([("value", "<f8"), ("time", "<f8")])
 # Votes summed by review. One can exist before its rating.
 REVIEW = np.dtype([("weight", "<f8"), ("total", "<f8"), ("user", "<i4"), ("item", "<i4")])

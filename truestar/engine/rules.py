@@ -41,5 +41,10 @@ def as_record(section: Any) -> np.ndarray:
 
 
 @inlined
+def bin_between(low: float, high: float, value: float) -> int:
+    return min(BINS - 1, max(0, int((value - low) / (high - low) * (BINS - 1) + 0.5)))
+
+
+@inlined
 def bin_of(rules: Rules, value: float) -> int:
-    return min(BINS - 1, max(0, int((value - rules.low) / (rules.high - rules.low) * (BINS - 1) + 0.5)))
+    return bin_between(rules.low, rules.high, value)

@@ -20,20 +20,25 @@ def ids_in(tables: Tables, what: str) -> Ids:
 
 
 class Step:
-    """One partition of a stage. `tables` is all of its state."""
+    """One partition of a stage. `tables` is all of its state; `indexes` follow from them and from `salt`."""
 
-    def __init__(self, tables: dict[str, Table], **names: Names) -> None:
-        self.user_names, self.item_names = Names(), Names()
-        self.tables = tables
+    def __init__(self, tables: dict[str, Table], salt: int, **names: Names) -> None:
+        self.user_names, self.item_names = Names(salt), Names(salt)
+        self.tables, self.indexes = tables, {}
         for what, interned in {"user": self.user_names, "item": self.item_names, **names}.items():
             self.tables |= {f"{what}_data": interned.data, f"{what}_bounds": interned.bounds}
+            self.indexes[f"{what}_index"] = interned.index
+
+    @property
+    def stored(self) -> dict[str, Table]:
+        return self.tables | self.indexes
 
     def rows(self) -> Tables:
         """The tables as they stand, not copied."""
         return {name: table.rows for name, table in self.tables.items()}
 
     def mark_saved(self) -> None:
-        for table in self.tables.values():
+        for table in self.stored.values():
             table.mark_saved()
 
     def _coded(self, batch: Batch, create: np.ndarray) -> np.ndarray:

@@ -72,11 +72,15 @@ def _bits_for(rows: int) -> np.ndarray:
     return np.zeros(rows // 64 + 1, np.uint64)
 
 
+def _blank(dtype: np.dtype, size: int) -> Rows:
+    return Rows(_room_for(size + 16, dtype), np.array([size]), _bits_for(size + 16))
+
+
 class Table:
     """Rows are appended or edited, never removed, so a row's number is a lasting reference."""
 
     def __init__(self, dtype: np.dtype | type, size: int = 0) -> None:
-        self.view = Rows(np.zeros(size + 16, dtype), np.array([size]), _bits_for(size + 16))
+        self.view = _blank(np.dtype(dtype), size)
         self.saved = 0
         self.released = 0  # rows that come before these, and are now only in storage
 
@@ -115,7 +119,11 @@ class Table:
     def release(self) -> None:
         """Free the rows of a table that is only appended to, once all are saved. Rows then count from 0 again."""
         self.released += len(self)
-        self.view, self.saved = Table(self.view.at.dtype).view, 0
+        self.reset(0)
+
+    def reset(self, size: int) -> None:
+        """Start again from so many rows of zeros, none of them saved."""
+        self.view, self.saved = _blank(self.view.at.dtype, size), 0
 
     def note_changes(self, rows: np.ndarray) -> None:
         np.bitwise_or.at(self.view.changed, rows >> 6, np.uint64(1) << (rows & 63).astype(np.uint64))

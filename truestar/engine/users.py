@@ -7,6 +7,7 @@ import numpy as np
 
 from truestar.engine import records
 from truestar.engine.accounts import Accounts, apply_to_accounts
+from truestar.engine.index import SALT
 from truestar.engine.names import Names
 from truestar.engine.seen import Seen
 from truestar.engine.step import Step, copy_of, may_create, runs_to_erasure
@@ -18,15 +19,15 @@ from truestar.events.ids import Ids
 class UserStep(Step):
     """One partition of users: their activity, age and trust, and the audit log of commands routed here."""
 
-    def __init__(self) -> None:
-        self._texts = Names()
+    def __init__(self, salt: int = SALT) -> None:
+        self._texts = Names(salt)
         tables = {
             "users": Table(records.USER),
             "population": Table(records.POPULATION, 1),
             "seen": Table(records.SEEN),
             "audit": Table(records.AUDIT),
         }
-        super().__init__(tables, text=self._texts)
+        super().__init__(tables, salt, text=self._texts)
         self._seen = Seen(tables["seen"])
 
     def reserve(self, ratings: int) -> None:

@@ -6,25 +6,21 @@ import numpy as np
 
 from truestar.compiled import compiled, inlined
 from truestar.engine.index import hash_text
+from truestar.engine.names import hash_of
 from truestar.events.batch import NONE, Batch
 from truestar.events.ids import Ids
 
 _EVERY = -1
+_SALT = 0  # Stored state is placed by this hash: it never changes.
 
 
 @inlined
 def _partition(ids: Ids, code: int, partitions: int) -> np.uint64:
-    """Stored state is placed by this hash: it never changes."""
-    return hash_text(ids.data, ids.bounds[code], ids.bounds[code + 1], np.uint64(0)) % np.uint64(partitions)
-
-
-@compiled
-def _partition_of_first(ids: Ids, partitions: int) -> np.uint64:
-    return _partition(ids, 0, partitions)
+    return hash_text(ids.data, ids.bounds[code], ids.bounds[code + 1], np.uint64(_SALT)) % np.uint64(partitions)
 
 
 def partition_of(name: str, partitions: int) -> int:
-    return int(_partition_of_first(Ids.of([name]), partitions))
+    return hash_of(name, _SALT) % partitions
 
 
 @compiled

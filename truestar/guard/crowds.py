@@ -27,7 +27,7 @@ def crowds_of(guard: Record, rater: Record, rating: Record, time: float) -> int:
     """A bit for each crowd that a rating's account belongs to."""
     thin = rater.activity <= guard.thin_ratings
     young = time - rater.since <= guard.young_days * DAY
-    suspect = rater.ring != 0 or rater.holds - (rating.hold != 0) >= _HOLDS_TO_SUSPECT
+    suspect = rater.in_ring or rater.holds - (rating.hold != 0) >= _HOLDS_TO_SUSPECT
     # Not by trust: conduct depends on the values given, so such a crowd would be extreme by its very choice.
     unproven, returning = rater.standing < guard.full_trust, rating.marks & RETURNING_MARK != 0
     crowds = 1 << ANYONE | thin << THIN | young << YOUNG

@@ -10,7 +10,7 @@ import numpy as np
 
 from truestar.compiled import allocating, inlined, part
 from truestar.engine.cases import close_case, open_case, report
-from truestar.engine.ledger import rescore, restate, reweigh, site_mean
+from truestar.engine.ledger import rescore, restate, reweigh, site_mean, stands
 from truestar.engine.records import (
     BANNED_MARK,
     BINS,
@@ -22,7 +22,6 @@ from truestar.engine.records import (
     Cause,
     Ending,
     Flag,
-    Life,
     Ruling,
 )
 from truestar.engine.rules import Rules, bin_of
@@ -33,7 +32,7 @@ from truestar.guard.crowds import THIN, crowd_share, crowds_of, dispersion
 from truestar.guard.holding import hold_campaigns
 from truestar.guard.runs import ENTRY, SETTING, Finding, in_crowd
 from truestar.guard.sorting import sort_positions
-from truestar.guard.weights import risk_of, weight_by_trust, weight_of
+from truestar.guard.weights import weight_by_trust, weight_of
 from truestar.log import DAY
 
 _TYPICAL_RATINGS = 100
@@ -79,7 +78,7 @@ def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
     """Fill `entries` with the standing ratings among the latest arrivals, oldest first, and count them."""
     guard, row, free = book.rules.guard[0], item.latest_rating, len(entries)
     for step in range(len(entries)):
-        if book.ledger.at[row].life == Life.STANDING:
+        if stands(book.ledger.at[row]):
             free -= 1
             entries[free].row, entries[free].arrival = row, item.arrivals - 1 - step
         row = book.ledger.at[row].earlier_of_item
@@ -94,7 +93,7 @@ def _gather(book: Book, item: Record, entries: np.ndarray) -> int:
         entry.pardoned, entry.lockstep = rating.ruling == Ruling.RELEASE, rating.marks & LOCKSTEP_MARK != 0
         entry.was_held = (rating.hold != 0 or entry.lockstep) and not entry.pardoned
         condemned = rating.marks & BANNED_MARK or (rating.ruling != Ruling.NONE and not entry.pardoned)
-        entry.weight = 1.0 if entry.pardoned else weight_by_trust(guard, 0.0 if rater.ring else rater.standing)
+        entry.weight = 1.0 if entry.pardoned else weight_by_trust(guard, 0.0 if rater.in_ring else rater.standing)
         entry.weight *= not condemned
     return len(entries) - free
 
@@ -151,18 +150,17 @@ def _hold_lockstep(entries: np.ndarray) -> None:
 @part
 def _enforce(book: Book, item: Record, entries: np.ndarray, time: float) -> None:
     """Write the verdicts to the ledger, and rebuild the baseline from what is admitted."""
-    rules, guard, thin = book.rules, book.rules.guard[0], _members(entries, THIN)
+    rules, guard = book.rules, book.rules.guard[0]
+    item.reviewed_thin_share = _members(entries, THIN) / max(1, len(entries))
     for k in range(BINS):
         item.baseline[k] = 0
     for entry in entries:
         rating = book.ledger.at[entry.row]
         if rating.hold != entry.hold:
             restate(book, entry.row, entry.hold, rating.ruling, rating.marks, time)
-        risk = risk_of(entry.trust, entry.bin, thin / len(entries), entry.hold != 0)
         by_trust = int(weight_by_trust(guard, entry.trust) * STEPS)
-        if risk != rating.risk or by_trust != rating.by_trust:
-            edit(book.ledger, entry.row)
-            rating.risk, rating.by_trust = risk, by_trust
+        if by_trust != rating.by_trust:
+            edit(book.ledger, entry.row).by_trust = by_trust
             reweigh(book, entry.row, weight_of(book, rating))
         if entry.hold == 0:
             for k in range(BINS):

@@ -3,8 +3,8 @@
 import math
 
 from truestar.compiled import inlined, part
-from truestar.engine.ledger import PRIOR_QUALITY, quality_of, rescore, reweigh
-from truestar.engine.records import BINS, STEPS, Life, Ruling
+from truestar.engine.ledger import PRIOR_QUALITY, quality_of, rescore, reweigh, stands
+from truestar.engine.records import BINS, STEPS, Ruling
 from truestar.engine.rules import Mode
 from truestar.engine.shard import Book
 from truestar.engine.table import Record
@@ -30,7 +30,7 @@ def weight_of(book: Book, rating: Record) -> float:
 @part
 def refresh_weight(book: Book, row: int, time: float) -> None:
     """After a change of quality or of ruling."""
-    if book.rules.mode == Mode.GUARD and row != NONE and book.ledger.at[row].life == Life.STANDING:
+    if book.rules.mode == Mode.GUARD and row != NONE and stands(book.ledger.at[row]):
         rating = book.ledger.at[row]
         before = rating.weight
         reweigh(book, row, weight_of(book, rating))
@@ -41,7 +41,7 @@ def refresh_weight(book: Book, row: int, time: float) -> None:
 @inlined
 def vote_weight_of(guard: Record, voter: Record) -> float:
     """On arrival, until refinement has seen the vote."""
-    return 0.0 if voter.ring else weight_by_trust(guard, voter.trust)
+    return 0.0 if voter.in_ring else weight_by_trust(guard, voter.trust)
 
 
 @inlined

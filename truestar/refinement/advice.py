@@ -106,14 +106,15 @@ def _standings(codes: np.ndarray, users: np.ndarray) -> Iterator[np.ndarray]:
     return _messages(Kind.STANDING, user=codes, value=users["conduct"], extra=users["ring"], **copied)
 
 
-def _differ(known: np.ndarray, users: np.ndarray) -> np.ndarray:
-    return (np.abs(known["trust"] - users["trust"]) > _TRUST_STEP) | (known["ring"] != users["ring"])
+def _trust_differs(known: np.ndarray, users: np.ndarray) -> np.ndarray:
+    return np.abs(known["trust"] - users["trust"]) > _TRUST_STEP
 
 
 def _to_users(snapshot: Snapshot, users: np.ndarray) -> Iterator[Advice]:
     for number, tables in enumerate(snapshot.users):
         own, users = np.split(users, [len(tables["users"])])
-        changed = np.flatnonzero(_differ(tables["users"], own) & own["seen"])
+        stale = _trust_differs(tables["users"], own) | (tables["users"]["ring"] != own["ring"])
+        changed = np.flatnonzero(stale & own["seen"])
         ids = ids_in(tables, "user"), ids_in(tables, "item")
         yield from (Advice("users", number, Batch(events, *ids)) for events in _standings(changed, own[changed]))
 
@@ -146,7 +147,8 @@ def _reviews(part: Part, users: np.ndarray, lockstep: np.ndarray) -> Iterator[np
     """Bring the partition's raters and ring marks up to date, then have it review the items that this touches."""
     raters, ledger, items = (part.tables[name] for name in ("raters", "ledger", "items"))
     users = users[part.users]
-    stale = _differ(raters, users) | (raters["activity"] != users["activity"]) | (raters["since"] != users["since"])
+    stale = _trust_differs(raters, users) | (raters["in_ring"] != (users["ring"] != 0))
+    stale |= (raters["activity"] != users["activity"]) | (raters["since"] != users["since"])
     stale &= (part.users != NONE) & users["seen"]
     remarked = (ledger["marks"][part.ledger_rows] & LOCKSTEP_MARK != 0) != lockstep
     due = items["refined_at"] != items["arrivals"]

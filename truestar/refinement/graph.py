@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 
 from truestar.engine.names import Names
-from truestar.engine.records import Cause, Life, Ruling
+from truestar.engine.records import Cause, Ruling
 from truestar.engine.scores import values_and_times
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables, ids_in
 from truestar.events.batch import NONE
 from truestar.log import Log, Ratings, Votes
-from truestar.results.reasons import are_held
+from truestar.results.reasons import are_held, are_standing
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _user_codes(snapshot: Snapshot) -> list[np.ndarray]:
 
 def _ledger_rows(tables: Tables, users: np.ndarray, moderated: bool) -> np.ndarray:
     ledger = tables["ledger"]
-    standing = ledger["life"] == Life.STANDING
+    standing = are_standing(ledger)
     if (users == NONE).any():
         standing &= users[ledger["user"]] != NONE
     if moderated:

@@ -8,7 +8,6 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from truestar.engine.records import Life
 from truestar.engine.scores import with_scores
 from truestar.events.batch import NONE
 from truestar.events.routing import partition_of
@@ -29,7 +28,9 @@ from truestar.report.views import (
 )
 from truestar.results.frames import rating_frame
 from truestar.results.outputs import flag_event
-from truestar.results.reasons import are_held
+from truestar.results.reasons import are_held, are_standing
+from truestar.results.risk import risks_now, thin_shares
+from truestar.scale import Scale
 
 _NO_WEIGHT = 1e-9
 
@@ -40,21 +41,27 @@ class _Chains:
 
     partitions: Sequence[Partition]
     rows: list[np.ndarray]
+    scale: Scale
 
     @cached_property
     def frame(self) -> pl.DataFrame:
-        """With codes for ids: only the ratings that get shown are worth naming."""
-        rows, homes = np.concatenate(self.rows), np.repeat(np.arange(len(self.rows)), list(map(len, self.rows)))
+        """With codes for ids, and no risk: only the ratings that get shown are worth more reads."""
+        rows, sizes = np.concatenate(self.rows), list(map(len, self.rows))
         frame = rating_frame(rows, pl.Series(rows["user"]), pl.Series(rows["item"]), np.zeros(len(rows)))
-        return frame.with_columns(home=homes)
+        homes, links = np.repeat(np.arange(len(sizes)), sizes), np.concatenate(list(map(np.arange, sizes)))
+        return frame.with_columns(home=homes, link=links)
 
     def named(self, frame: pl.DataFrame) -> list[JudgedRating]:
         homes, names = frame["home"].to_numpy(), {what: np.empty(len(frame), object) for what in ("user", "item")}
+        risks = np.empty(len(frame))
         for home in set(homes.tolist()):
+            partition, rows = self.partitions[home], self.rows[home][frame["link"].to_numpy()[homes == home]]
             for what, texts in names.items():
-                texts[homes == home] = self.partitions[home].texts(what, frame[what].to_numpy()[homes == home])
+                texts[homes == home] = partition.texts(what, rows[what])
+            raters, items = partition.rows("raters", rows["user"]), partition.rows("items", rows["item"])
+            risks[homes == home] = risks_now(rows, raters["trust"], thin_shares(items), self.scale)
         columns = (pl.Series(what, texts.tolist(), pl.String) for what, texts in names.items())
-        return rows_as(JudgedRating, frame.with_columns(columns))
+        return rows_as(JudgedRating, frame.with_columns(columns, risk=risks))
 
 
 class Lookup:
@@ -127,7 +134,8 @@ class Lookup:
         return audit_log(self.state, Page(limit), user, item).entries
 
     def _of_item(self, partition: Partition, row: np.void) -> _Chains:
-        return _Chains([partition], [_standing(partition, row["latest_rating"], "earlier_of_item", self._depth)])
+        ratings = _standing(partition, row["latest_rating"], "earlier_of_item", self._depth)
+        return _Chains([partition], [ratings], self.state.scale)
 
     def _user_with_ratings(self, name: str) -> tuple[User, _Chains] | None:
         home, code = _locate(self.state.users, "user", name)
@@ -143,7 +151,7 @@ class Lookup:
             chains.append(_standing(partition, latest, "earlier_of_user", depth))
         account = msgspec.structs.asdict(accounts_at(home, np.array([code]))[0])
         held = sum(int(are_held(chain).sum()) for chain in chains)
-        return User(**account, ratings=ratings, held=held), _Chains(self.state.items, chains)
+        return User(**account, ratings=ratings, held=held), _Chains(self.state.items, chains, self.state.scale)
 
 
 def _locate(partitions: Sequence[Partition], what: str, name: str) -> tuple[Partition, int]:
@@ -153,4 +161,4 @@ def _locate(partitions: Sequence[Partition], what: str, name: str) -> tuple[Part
 
 def _standing(partition: Partition, latest: int, link: Link, depth: int) -> np.ndarray:
     rows = partition.chain(int(latest), link, depth)[::-1]
-    return with_scores(rows[rows["life"] == Life.STANDING], lambda numbers: partition.rows("irregular", numbers))
+    return with_scores(rows[are_standing(rows)], lambda numbers: partition.rows("irregular", numbers))

@@ -9,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from truestar.engine.ledger import PRIOR_QUALITY
-from truestar.engine.records import BANNED_MARK, STEPS, Flag, Life
+from truestar.engine.records import BANNED_MARK, STEPS, Flag
 from truestar.engine.scores import with_scores
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables, ids_in
 from truestar.events.outputs import FlagEvent
 from truestar.log import NO_TIME
 from truestar.results.outputs import DIGITS, flag_events
-from truestar.results.reasons import are_held, rating_reason
+from truestar.results.reasons import are_held, are_standing, rating_reason
+from truestar.results.risk import risks_now, thin_shares
 
 _STATUSES = pl.Series(["admitted", "held"])
 _CHUNK = 100_000
@@ -57,7 +58,7 @@ def user_frame(rows: np.ndarray, names: pl.Series, ratings: np.ndarray, held: np
 
 
 def rating_frame(rows: np.ndarray, users: pl.Series, items: pl.Series, quality: np.ndarray) -> pl.DataFrame:
-    """Standing ledger rows `with_scores`, and each one's user, item and review quality."""
+    """Standing ledger rows `with_scores`, and each one's user, item and review quality. `risk` is left to add."""
     held = are_held(rows)
     columns = {
         "user": users,
@@ -69,7 +70,6 @@ def rating_frame(rows: np.ndarray, users: pl.Series, items: pl.Series, quality: 
         "weight": np.where(held, 0, rows["weight"].astype(float).round(4)),
         "quality": quality.round(4),
         "arrival_risk": (rows["arrival_risk"] / STEPS).round(5),
-        "risk": (rows["risk"] / STEPS).round(5),
     }
     return pl.DataFrame(columns)
 
@@ -111,16 +111,17 @@ def ratings_of(snapshot: Snapshot, spell: Callable[[pl.Series], pl.Series] = pl.
         users, items = (spell(ids_in(tables, what).series()) for what in ("user", "item"))
         reviews = tables["reviews"][np.argsort(_pairs(tables["reviews"]))]
         voted, qualities = _pairs(reviews), review_quality(reviews)
+        trust, thin = tables["raters"]["trust"].copy(), thin_shares(tables["items"])
         for start in range(0, max(1, len(tables["ledger"])), _CHUNK):
             rows = tables["ledger"][start : start + _CHUNK]
-            if (rows["life"] != Life.STANDING).any():
-                rows = rows[rows["life"] == Life.STANDING]
-            rows = with_scores(rows, tables["irregular"].take)
+            standing = are_standing(rows)
+            rows = with_scores(rows if standing.all() else rows[standing], tables["irregular"].take)
             quality = np.full(len(rows), PRIOR_QUALITY)
             if len(reviews):
                 nearest = np.searchsorted(voted, _pairs(rows)).clip(max=len(voted) - 1)
                 quality = np.where(voted[nearest] == _pairs(rows), qualities[nearest], quality)
-            yield rating_frame(rows, users.gather(rows["user"]), items.gather(rows["item"]), quality)
+            frame = rating_frame(rows, users.gather(rows["user"]), items.gather(rows["item"]), quality)
+            yield frame.with_columns(risk=risks_now(rows, trust[rows["user"]], thin[rows["item"]], snapshot.scale))
 
 
 def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
@@ -155,6 +156,6 @@ def _reasons(rows: np.ndarray) -> pl.Series:
 
 def _counts_by_user(tables: Tables) -> pl.DataFrame:
     ledger, raters = tables["ledger"], tables["raters"]
-    held = np.bincount(ledger["user"][are_held(ledger) & (ledger["life"] == Life.STANDING)], minlength=len(raters))
+    held = np.bincount(ledger["user"][are_held(ledger) & are_standing(ledger)], minlength=len(raters))
     counts = pl.DataFrame({"user": ids_in(tables, "user").series(), "ratings": raters["ratings"], "held": held})
     return counts.filter(pl.col("ratings") > 0)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from truestar.engine.records import BANNED_MARK, BINS, Cause, Ending, Ruling
+from truestar.engine.records import BANNED_MARK, BINS, VOID_MARK, Cause, Ending, Ruling
 from truestar.log import NO_TIME
 from truestar.scale import Scale
 
@@ -30,6 +30,10 @@ _ENDINGS = {
 RELEASED = "the evidence against it no longer holds"
 _WORTH_SAYING = 1.0
 """Nats below which a kind of evidence is left out of a reason."""
+
+
+def are_standing(ratings: np.ndarray) -> np.ndarray:
+    return ratings["marks"] & VOID_MARK == 0
 
 
 def are_held(ratings: np.ndarray) -> np.ndarray:
