@@ -1,12 +1,14 @@
 """A history of ratings and votes, as columns. Readers make one; replay, methods and the lab take one."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from truestar.scale import Scale
+
+if TYPE_CHECKING:  # A worker imports this module, and has no use for Polars.
+    import polars as pl
 
 NO_TIME = 0.0
 """The time of an event in a log that has none."""
@@ -45,14 +47,14 @@ class Votes(NamedTuple):
 class Log:
     """Ratings and votes, each in time order, with equal times in the order they were written."""
 
-    users: pl.Series  # distinct ids
-    items: pl.Series
+    users: "pl.Series"  # distinct ids
+    items: "pl.Series"
     ratings: Ratings
     scale: Scale
     votes: Votes = field(default_factory=Votes.none)
     released: np.ndarray | None = None  # per item: epoch seconds, or NaN
     registered: np.ndarray | None = None  # per user: epoch seconds, or NaN
-    categories: pl.Series | None = None  # per item: text, several joined by "|", or null
+    categories: "pl.Series | None" = None  # per item: text, several joined by "|", or null
 
     def settled(self) -> "Log":
         """What stands at the end: each pair's latest rating and vote, less retractions and self-votes."""
@@ -64,5 +66,7 @@ class Log:
 
 
 def _standing(value: np.ndarray, *key: np.ndarray) -> np.ndarray:
+    import polars as pl
+
     columns = pl.DataFrame({str(position): column for position, column in enumerate(key)})
     return columns.select(pl.struct(pl.all()).is_last_distinct()).to_series().to_numpy() & ~np.isnan(value)

@@ -15,7 +15,7 @@ Record = Any
 """Has `offset`, `timestamp` (milliseconds), `key`, `value` and `headers`."""
 
 WAIT_SECONDS, GLANCE_SECONDS = 0.1, 0.01
-_PARTITION_BYTES = 2**20
+PARTITION_BYTES = 2**20
 _RESPONSE_BYTES = 2**25
 
 
@@ -29,7 +29,7 @@ class Fetched(NamedTuple):
 
 
 class Reader:
-    def __init__(self, cluster: Cluster, partition_bytes: int = _PARTITION_BYTES) -> None:
+    def __init__(self, cluster: Cluster, partition_bytes: int = PARTITION_BYTES) -> None:
         """A first batch larger than `partition_bytes` still comes whole."""
         self._cluster, self._partition_bytes = cluster, partition_bytes
         self._asked: dict[int, asyncio.Task[dict[TopicPartition, Fetched]]] = {}

@@ -50,6 +50,7 @@ class IntakePartition:
 
 class Intake(Stage[IntakePartition]):
     name, topics = "intake", INPUTS
+    fetch_bytes = 2**19  # Each record becomes several objects, and Python keeps the most memory that they ever took.
 
     def __init__(self, context: Context, reading: Cluster, writing: Cluster, users: Users) -> None:
         super().__init__(context, reading, writing)

@@ -14,7 +14,7 @@ from state.layout import Place
 from state.lease import Lease
 from stream.context import Context
 from stream.kafka.cluster import Cluster
-from stream.kafka.reader import WAIT_SECONDS, Fetched, Reader
+from stream.kafka.reader import PARTITION_BYTES, WAIT_SECONDS, Fetched, Reader
 from stream.retry import persist
 from stream.stages.commit import Committer, Draft, outbox_from
 from stream.stages.source import Source, find_breaks
@@ -49,13 +49,14 @@ class Stage(ABC, Generic[P]):
 
     name: ClassVar[layout.Stage]
     topics: ClassVar[tuple[str, ...]]
+    fetch_bytes: ClassVar[int] = PARTITION_BYTES
 
     def __init__(self, context: Context, reading: Cluster, writing: Cluster) -> None:
         self.context, self.monitor = context, context.monitor.stages[self.name]
         self.assigned: frozenset[int] = frozenset()
         self.owned: dict[int, P] = {}
         self._offsets: dict[int, dict[TopicPartition, int]] = {}  # of each partition's last commit here
-        self._cluster, self._reader = writing, Reader(reading)
+        self._cluster, self._reader = writing, Reader(reading, self.fetch_bytes)
         self._committer = Committer(context, writing, self.monitor)
         self._barred_until: dict[int, float] = {}
         self._polled_at = self._reviewed_at = self._watched_at = -float("inf")

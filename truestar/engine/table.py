@@ -69,7 +69,7 @@ def _room_for(rows: int, dtype: np.dtype) -> np.ndarray:
 
 
 def _bits_for(rows: int) -> np.ndarray:
-    return np.zeros(rows // 64 + 1, np.uint64)
+    return _room_for(rows // 64 + 1, np.dtype(np.uint64))
 
 
 def _blank(dtype: np.dtype, size: int) -> Rows:
@@ -98,7 +98,7 @@ class Table:
             capacity = max(size + more, 2 * capacity)
             grown = Rows(_room_for(capacity, self.view.at.dtype), self.view.size, _bits_for(capacity))
             grown.at[:size].view(np.uint8)[:] = self.rows.view(np.uint8)
-            grown.changed[: len(self.view.changed)] = self.view.changed
+            grown.changed[: size // 64 + 1] = self.view.changed[: size // 64 + 1]
             self.view = grown
 
     def extend(self, rows: np.ndarray) -> None:

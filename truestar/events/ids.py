@@ -1,12 +1,14 @@
 """A list of ids that compiled code can read."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from truestar.compiled import inlined
+
+if TYPE_CHECKING:  # A worker has no use for Polars, which takes 28 MB.
+    import polars as pl
 
 ERASED = 0xFF
 """Overwrites an erased id. UTF-8 never holds this byte, so nothing can match it."""
@@ -28,14 +30,14 @@ class Ids(NamedTuple):
     bounds: np.ndarray  # int64, one more than there are ids
 
     @classmethod
-    def of(cls, texts: Sequence[str] | pl.Series) -> "Ids":
-        if isinstance(texts, pl.Series):
-            joined, lengths = texts.str.join("").item().encode(), texts.str.len_bytes().to_numpy()
-        else:
+    def of(cls, texts: "Sequence[str] | pl.Series") -> "Ids":
+        if isinstance(texts, Sequence | np.ndarray):
             whole = "".join(texts)
             joined = whole.encode()
             sizes = map(len, texts) if whole.isascii() else (len(text.encode()) for text in texts)
             lengths = np.fromiter(sizes, np.int64, len(texts))
+        else:
+            joined, lengths = texts.str.join("").item().encode(), texts.str.len_bytes().to_numpy()
         return cls.cut(bytearray(joined), lengths)
 
     @classmethod
@@ -60,7 +62,9 @@ class Ids(NamedTuple):
             data, starts, ends = self.data.data, self.bounds[codes], self.bounds[codes + 1]
         return [str(data[a:b], "utf-8", "ignore") for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
 
-    def series(self) -> pl.Series:
+    def series(self) -> "pl.Series":
+        import polars as pl
+
         starts = self.bounds[:-1]
         erased = np.append(self.data, np.uint8(0))[starts] == ERASED
         spans = pl.DataFrame({"start": starts, "length": np.where(erased, 0, np.diff(self.bounds))})
