@@ -12,16 +12,20 @@ from benchmarks.measure import heading, judge, show
 from state.refinement import read_refinement
 from tests.rig.pipeline import Pipeline
 from tests.rig.redis import RedisServer
-from tests.rig.traffic import Probe, Sender
+from tests.rig.traffic import SCATTERED, Probe, Sender
 
 TICK_SECONDS = 0.005  # Each tick sends its share of the load, and one probe.
-WARM_SECONDS = 5
+WARM_SECONDS = 2
+PRODUCERS = {"small batches to every partition": SCATTERED, "librdkafka's default batching": {}}
 
 
-def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate: int, seconds: int) -> None:
+def measure(
+    pipeline: Pipeline, redis: RedisServer, sender: Sender, records: Iterator[str], rate: int, seconds: int
+) -> None:
     """Ticks keep to their schedule whatever the worker does, so a stall delays every probe sent during it."""
-    sender, refining = Sender(pipeline, batching={}), []  # librdkafka's defaults
+    refining = []
     with Probe(pipeline, sender) as probe, redis.client() as client:
+        rewrites = client.info("persistence")["aof_rewrites"]
         started = time.perf_counter()
         for tick in range(int((WARM_SECONDS + seconds) / TICK_SECONDS)):
             share = list(itertools.islice(records, int(rate * TICK_SECONDS)))
@@ -32,30 +36,33 @@ def measure(pipeline: Pipeline, redis: RedisServer, records: Iterator[str], rate
             probe.listen(max(0, started + (tick + 1) * TICK_SECONDS - time.perf_counter()))
         reached = rate * (WARM_SECONDS + seconds) / (time.perf_counter() - started)
         probe.await_all()
+        rewrites = client.info("persistence")["aof_rewrites"] - rewrites
     delays = 1000 * np.array(probe.delays[int(WARM_SECONDS / TICK_SECONDS) :])
     show("load", f"{reached:,.0f} events/s; refinement ran {np.mean(refining):.0%} of the time")
+    show("rewrites of Redis's log", rewrites)
     show(f"{len(delays):,} probes", f"median {np.median(delays):.0f} ms, longest {delays.max():.0f} ms")
     judge("p99", float(np.percentile(delays, 99)), "ms", at_most=250)
 
 
 @click.command(help=__doc__)
 @click.option("--rate", default=10_000, show_default=True, help="Events per second.")
-@click.option("--seconds", default=20, show_default=True, help="Length of each measurement.")
+@click.option("--seconds", default=40, show_default=True, help="Length of each measurement.")
 @click.option("--history", default=1_000_000, show_default=True, help="Ratings loaded beforehand.")
 @click.option("--partitions", default=4, show_default=True)
 def main(rate: int, seconds: int, history: int, partitions: int) -> None:
-    records = iter(live.rating_records(history + 2 * rate * (WARM_SECONDS + seconds)))
+    records = iter(live.rating_records(history + 2 * len(PRODUCERS) * rate * (WARM_SECONDS + seconds)))
     with live.deployment(partitions) as (pipeline, redis):
         live.fill(pipeline, itertools.islice(records, history))
         for title, settings in (("between passes", {}), ("pass after pass", {"worker.refine_every": 0})):
             pipeline.overrides |= settings
             (worker,) = live.start_workers(pipeline)
             pipeline.wait(live.PATIENCE_SECONDS)
-            heading(f"Latency, {title} of refinement")
-            cpu_before = live.cpu_seconds(worker)
-            measure(pipeline, redis, records, rate, seconds)
-            cores = (live.cpu_seconds(worker) - cpu_before) / (WARM_SECONDS + seconds)
-            show("the worker and its refinement", f"{cores:.2f} cores")
+            for producer, batching in PRODUCERS.items():
+                heading(f"Latency, {title} of refinement, with {producer}")
+                cpu_before = live.cpu_seconds(worker)
+                measure(pipeline, redis, Sender(pipeline, batching), records, rate, seconds)
+                cores = (live.cpu_seconds(worker) - cpu_before) / (WARM_SECONDS + seconds)
+                show("the worker and its refinement", f"{cores:.2f} cores")
             worker.stop()
 
 

@@ -2,15 +2,17 @@
 
 import contextlib
 from collections.abc import Iterator
+from typing import Any
 
 from redis import Redis, RedisError
+from redis.asyncio import Redis as AsyncRedis
+from redis.asyncio.retry import Retry as AsyncRetry
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from truestar.errors import TruestarError
 
-_CONNECT_SECONDS = 5
-_ANSWER_SECONDS = 20
+_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 5, "socket_timeout": 20, "protocol": 2}
 
 
 def connect(url: str | None) -> Redis:
@@ -18,13 +20,7 @@ def connect(url: str | None) -> Redis:
     if not url:
         raise TruestarError("no Redis is set: give --redis URL or TRUESTAR_REDIS")
     try:
-        redis = Redis.from_url(
-            url,
-            socket_connect_timeout=_CONNECT_SECONDS,
-            socket_timeout=_ANSWER_SECONDS,
-            retry=Retry(NoBackoff(), 0),
-            protocol=2,
-        )
+        redis = Redis.from_url(url, retry=Retry(NoBackoff(), 0), **_OPTIONS)
         with explained(redis):
             redis.ping()
     except (ValueError, TypeError):  # Their text may quote the URL, password and all.
@@ -33,6 +29,11 @@ def connect(url: str | None) -> Redis:
             "and percent-encode the password"
         ) from None
     return redis
+
+
+def connect_async(url: str | None) -> AsyncRedis:
+    """For a URL that `connect` has accepted. Commits use it, since a hop to a thread and back would add to each."""
+    return AsyncRedis.from_url(url or "", retry=AsyncRetry(NoBackoff(), 0), **_OPTIONS)
 
 
 def address_of(redis: Redis) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import msgspec
 import numpy as np
 from redis import Redis
+from redis.asyncio import Redis as AsyncRedis
 
 from state.deployment import Deployment
 from state.layout import COMMITS, DEPLOYMENT, Place, script
@@ -68,28 +69,28 @@ def prepare(lease: Lease, tables: Mapping[str, Table], outbox: bytes, causes: Ma
     return Commit(lease, (lease.epoch, lease.commits, *encoded, outbox, patch_of(tables)))
 
 
-def store(redis: Redis, commits: Sequence[Commit]) -> list[bool]:
+async def store(redis: AsyncRedis, commits: Sequence[Commit]) -> list[bool]:
     """Write each commit atomically. False for one whose lease is lost."""
     pipeline = redis.pipeline(transaction=False)
     for lease, arguments in commits:
         pipeline.eval(_COMMIT, 3, lease.place.head, COMMITS, lease.place.readers, *arguments)
-    return _verdicts(pipeline.execute(raise_on_error=False))
+    return _verdicts(await pipeline.execute(raise_on_error=False))
 
 
-def settle(redis: Redis, leases: Sequence[Lease]) -> list[bool]:
+async def settle(redis: AsyncRedis, leases: Sequence[Lease]) -> list[bool]:
     """Clear each outbox, once it has been sent. False for a lease that is lost."""
-    return _if_held(redis, leases, "clear")
+    return await _if_held(redis, leases, "clear")
 
 
-def are_held(redis: Redis, leases: Sequence[Lease]) -> list[bool]:
-    return _if_held(redis, leases, "keep")
+async def are_held(redis: AsyncRedis, leases: Sequence[Lease]) -> list[bool]:
+    return await _if_held(redis, leases, "keep")
 
 
-def _if_held(redis: Redis, leases: Sequence[Lease], outbox: str) -> list[bool]:
+async def _if_held(redis: AsyncRedis, leases: Sequence[Lease], outbox: str) -> list[bool]:
     pipeline = redis.pipeline(transaction=False)
     for lease in leases:
         pipeline.eval(_SETTLE, 2, lease.place.head, COMMITS, lease.epoch, lease.commits, outbox)
-    return _verdicts(pipeline.execute(raise_on_error=False))
+    return _verdicts(await pipeline.execute(raise_on_error=False))
 
 
 def _verdicts(answers: list[Any]) -> list[bool]:
@@ -99,7 +100,7 @@ def _verdicts(answers: list[Any]) -> list[bool]:
     return list(map(bool, answers))
 
 
-def commits_made(redis: Redis, epochs: Sequence[int]) -> dict[int, int]:
+async def commits_made(redis: AsyncRedis, epochs: Sequence[int]) -> dict[int, int]:
     """How many commits of each epoch are part of this state: fewer than were made, if Redis has gone back in time."""
-    counts = redis.hmget(COMMITS, list(map(str, epochs)))
+    counts = await redis.hmget(COMMITS, list(map(str, epochs)))
     return {epoch: -1 if count is None else int(count) for epoch, count in zip(epochs, counts, strict=True)}

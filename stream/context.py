@@ -4,6 +4,7 @@ import logging
 from dataclasses import dataclass
 
 from redis import Redis
+from redis.asyncio import Redis as AsyncRedis
 
 from state.deployment import Deployment
 from stream.monitor import Monitor
@@ -17,7 +18,8 @@ log = logging.getLogger(__name__)
 class Context:
     settings: Settings
     deployment: Deployment
-    redis: Redis
+    redis: Redis  # for calls on threads
+    async_redis: AsyncRedis
     monitor: Monitor
     accept_loss: bool = False
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from faust.types import StreamT, TopicT
 
-from state.connection import connect, explained
+from state.connection import connect, connect_async, explained
 from stream.context import Context
 from stream.kafka.cluster import Cluster
 from stream.monitor import Monitor
@@ -56,7 +56,8 @@ async def run_worker(settings: Settings, *, rebuild: bool = False, accept_loss: 
 
             await stack.enter_async_context(serve(settings, monitor))
         await asyncio.to_thread(compile_kernels, settings)
-        context = Context(settings, deployment, redis, monitor, accept_loss)
+        async_redis = await stack.enter_async_context(connect_async(settings.redis))
+        context = Context(settings, deployment, redis, async_redis, monitor, accept_loss)
         await Worker(context, shared, [await cluster() for _ in monitor.stages]).run()
 
 

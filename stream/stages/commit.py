@@ -39,7 +39,8 @@ def outbox_from(stored: bytes) -> list[Parcel]:
 
 class Committer:
     def __init__(self, context: Context, cluster: Cluster, monitor: StageMonitor) -> None:
-        self._redis, self._cluster, self._monitor = context.redis, cluster, monitor
+        self._redis, self._async_redis = context.redis, context.async_redis
+        self._cluster, self._monitor = cluster, monitor
         self._changes = context.settings.topics.name("reputation-changes")
         self.ends: dict[TopicPartition, int] = {}  # how far the last send took each partition
 
@@ -63,14 +64,14 @@ class Committer:
             lease.prepare(draft.lease, draft.tables, msgspec.msgpack.encode(draft.outbox), draft.causes)
             for draft in drafts
         ]
-        stored = await persist(lambda: asyncio.to_thread(lease.store, self._redis, commits), self._monitor)
+        stored = await persist(lambda: lease.store(self._async_redis, commits), self._monitor)
         return [draft for draft, ours in zip(drafts, stored, strict=True) if ours]
 
     async def send_outboxes(self, drafts: Sequence[Draft], held_at: float) -> None:
         async def attempt() -> None:
             held = [True] * len(drafts)
             if time.monotonic() - held_at > _FRESH_SECONDS:
-                held = await asyncio.to_thread(lease.are_held, self._redis, [draft.lease for draft in drafts])
+                held = await lease.are_held(self._async_redis, [draft.lease for draft in drafts])
             parcels = [parcel for draft, ours in zip(drafts, held, strict=True) if ours for parcel in draft.outbox]
             self.ends = await send(self._cluster, parcels)
 
@@ -78,7 +79,7 @@ class Committer:
 
     async def clear_outboxes(self, drafts: Sequence[Draft]) -> list[Draft]:
         leases = [draft.lease for draft in drafts]
-        cleared = await persist(lambda: asyncio.to_thread(lease.settle, self._redis, leases), self._monitor)
+        cleared = await persist(lambda: lease.settle(self._async_redis, leases), self._monitor)
         for draft, ours in zip(drafts, cleared, strict=True):
             if not ours:
                 await self._confess(draft)

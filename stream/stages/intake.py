@@ -1,7 +1,6 @@
 """Intake: decode the input topics, merge them by time, and pass events on by user."""
 
 import asyncio
-import contextlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -31,7 +30,6 @@ from truestar.events.decode import Decoder
 
 _SLACK = 2
 """Other workers are told how far this many batches would take us, so that they need not move in lockstep."""
-_MOST_REST_SECONDS = 0.1
 _FIX = "restore the topic"
 
 
@@ -68,14 +66,6 @@ class Intake(Stage[IntakePartition]):
 
     def _pass_on(self, stored: Sequence[Draft]) -> None:
         self._users.offer(stored)
-
-    async def _rest(self) -> None:
-        """A batch begun sooner would only take the processor from the one ahead, and then queue behind it."""
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_MOST_REST_SECONDS):
-                await self._users.caught_up.wait()
-                await self._users.items.caught_up.wait()
-        await super()._rest()
 
     async def _horizon(self) -> Mark:
         mark = self._reach(_SLACK * self._size)

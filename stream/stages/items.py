@@ -39,6 +39,7 @@ class Items(Receiver[ItemStep]):
         self._changes = context.settings.topics.name("reputation-changes")
         self._doubts: dict[int, list[bytes]] = {}
         self._written: dict[int, int] = {}
+        self._applied: dict[int, int] = {}  # events in each partition's last commit here
 
     async def process(self, batches: Batches) -> None:
         for number, partition in self.owned.items():
@@ -48,6 +49,7 @@ class Items(Receiver[ItemStep]):
             if topic == self._changes:
                 self._written[number] = max(end, self._written.get(number, 0))
         self._committer.ends = {}
+        self._applied |= {number: partition.lease.progress.events for number, partition in self.owned.items()}
         await persist(self._remove_answered_doubts, self.monitor)
 
     def _new_step(self) -> ItemStep:
@@ -82,7 +84,7 @@ class Items(Receiver[ItemStep]):
         held, where = partition.lease, partition.source.where
         held.progress.version_base = max(held.progress.version_base, self.context.deployment.version_base)
         reached = max(await self._group_offset(where) or 0, self._offsets.get(place.partition, {}).get(where, 0))
-        if reached > partition.source.offset:
+        if reached > partition.source.offset or self._applied.get(place.partition, 0) > held.progress.events:
             log.warning("Redis holds an older state of %s. Catching up, and publishing all its scores again.", place)
             # The epoch counts microseconds, so it is above any version that was published and then forgotten.
             held.progress.version_base, held.progress.restate_from = held.epoch, 0

@@ -16,8 +16,7 @@ from state.deployment import REBUILD
 from state.layout import Place
 from state.lease import Lease
 from state.progress import read_heads
-from stream.context import Context
-from stream.kafka.cluster import LATEST, Cluster
+from stream.kafka.cluster import LATEST
 from stream.kafka.writer import Headers
 from stream.retry import persist
 from stream.stages.commit import Draft
@@ -63,11 +62,6 @@ class StepPartition(Generic[S]):
 class Receiver(Stage[StepPartition[S]]):
     senders: ClassVar[layout.Stage]
 
-    def __init__(self, context: Context, reading: Cluster, writing: Cluster) -> None:
-        super().__init__(context, reading, writing)
-        self.caught_up = asyncio.Event()  # with what was offered
-        self.caught_up.set()
-
     @property
     def is_behind(self) -> bool:
         return self.monitor.loading or any(source.behind for source in self._sources())
@@ -83,7 +77,6 @@ class Receiver(Stage[StepPartition[S]]):
                 offered = partition.offered + _stamped((headers, value) for _, value, headers in parcel.records)
                 if sum(len(value) for _, value in offered) <= _MOST_OFFERED_BYTES:
                     partition.offered = offered
-                    self.caught_up.clear()
                     if not self._nudge.done():
                         self._nudge.set_result(None)
 
@@ -104,8 +97,6 @@ class Receiver(Stage[StepPartition[S]]):
                 drafts.append(self._draft(partition, fresh, advice))
                 changed.append(partition)
         await self._commit(drafts)
-        if not self._nudge.done():
-            self.caught_up.set()
         for partition in changed:
             partition.is_due = False
             partition.step.mark_saved()
@@ -161,7 +152,7 @@ class Receiver(Stage[StepPartition[S]]):
     async def _commits_made(self, epochs: set[int]) -> dict[int, int]:
         if not epochs:
             return {}
-        return await persist(lambda: asyncio.to_thread(lease.commits_made, self.context.redis, [*epochs]), self.monitor)
+        return await persist(lambda: lease.commits_made(self.context.async_redis, [*epochs]), self.monitor)
 
     async def _claim(self, place: Place) -> tuple[StepPartition[S], bytes]:
         step, deployment = self._new_step(), self.context.deployment

@@ -69,10 +69,12 @@ class Stage(ABC, Generic[P]):
         return {where: at for number in self.owned for where, at in self._offsets.get(number, {}).items()}
 
     async def poll(self) -> Batches:
-        if not self._hurried:
-            await self._rest()
+        rest = self._polled_at + self.context.settings.worker.linger - time.monotonic()
+        if rest > 0 and not (self._hurried or self._nudge.done()):
+            await asyncio.wait([self._nudge], timeout=rest)
         self._polled_at = time.monotonic()
         await self._follow_assignment()
+        # Work in hand goes before the review, but not for ever.
         if time.monotonic() - self._reviewed_at > _REVIEW_EVERY * (2 if self._nudge.done() else 1):
             self._reviewed_at = time.monotonic()
             await self._drop_lost_leases()
@@ -96,11 +98,6 @@ class Stage(ABC, Generic[P]):
     @abstractmethod
     def _mend(self, source: Source, happened: str, first: int) -> None:
         """A source cannot go on from its offset."""
-
-    async def _rest(self) -> None:
-        seconds = self._polled_at + self.context.settings.worker.linger - time.monotonic()
-        if seconds > 0 and not self._nudge.done():
-            await asyncio.wait([self._nudge], timeout=seconds)
 
     def _pass_on(self, stored: Sequence[Draft]) -> None:
         """These are in Redis, and have yet to go to Kafka."""
@@ -146,7 +143,7 @@ class Stage(ABC, Generic[P]):
         sources, wait = self._wanted()
         began = time.monotonic()
         batches = await self._reader.fetch({source.where: source.offset for source in sources}, wait, self._nudge)
-        if not batches and self._nudge.done():
+        if not batches and self._nudge.done():  # The broker has not answered yet.
             self._watched_at = watched_at
         elif all(fetched.start <= fetched.end for fetched in batches.values()):
             self._watched_at = began
@@ -175,7 +172,7 @@ class Stage(ABC, Generic[P]):
     async def _drop_lost_leases(self) -> None:
         """An idle partition makes no commit that would show it."""
         leases = [partition.lease for partition in self.owned.values()]
-        held = await persist(lambda: asyncio.to_thread(lease.are_held, self.context.redis, leases), self.monitor)
+        held = await persist(lambda: lease.are_held(self.context.async_redis, leases), self.monitor)
         for one, ours in zip(leases, held, strict=True):
             if not ours:
                 self._give_up(one.place.partition)

@@ -17,10 +17,10 @@ class Users(Receiver[UserStep]):
 
     def __init__(self, context: Context, reading: Cluster, writing: Cluster, items: Items) -> None:
         super().__init__(context, reading, writing)
-        self.items = items
+        self._items = items
 
     def _pass_on(self, stored: Sequence[Draft]) -> None:
-        self.items.offer(stored)
+        self._items.offer(stored)
 
     def _new_step(self) -> UserStep:
         return UserStep(self.context.deployment.id)

@@ -1,11 +1,12 @@
 """Tables in Redis against the same tables in memory."""
 
+import asyncio
 import json
 
 import pytest
 
 from state import lease, snapshot
-from state.connection import connect
+from state.connection import address_of, connect, connect_async
 from state.deployment import Deployment, create_deployment, find_deployment
 from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, Place
 from state.progress import read_heads
@@ -31,6 +32,14 @@ def redis(redis_url):
         yield redis
 
 
+def on_loop(function, redis, *arguments):
+    async def call():
+        async with connect_async(f"redis://{address_of(redis)}") as client:
+            return await function(client, *arguments)
+
+    return asyncio.run(call())
+
+
 class Owner:
     """The item partition's writer."""
 
@@ -46,7 +55,7 @@ class Owner:
         return commit
 
     def commit(self, batch, causes=None):
-        return lease.store(self.redis, [self.prepare(batch, causes)])[0]
+        return on_loop(lease.store, self.redis, [self.prepare(batch, causes)])[0]
 
 
 def batches(size=700):
@@ -82,6 +91,19 @@ def test_rows_are_found_by_key(redis, owner):
         assert stored.rows(table, [5, 2]).tobytes() == tables[table][[5, 2]].tobytes()
         assert stored.code(what, "nobody") is None
     assert stored.span("ledger", 1_000, 4_000).tobytes() == tables["ledger"][1_000:4_000].tobytes()
+
+
+def test_pairs_that_memory_has_released_stay_whole_in_redis(redis):
+    place, kept = Place("users", 0), UserStep()
+    for turn, batch in enumerate(batches_of(generate(30_000, votes=0).log, size=2_500)):
+        if turn % 5 == 0:
+            step = UserStep(DEPLOYED.id)
+            held, _ = lease.claim(redis, DEPLOYED, place, step.stored)
+        assert step.apply(batch).events.tobytes() == kept.apply(batch).events.tobytes()
+        assert on_loop(lease.store, redis, [lease.prepare(held, step.stored, b"", {})]) == [True]
+        step.mark_saved()
+    assert step.tables["seen"].released > 20_000
+    assert as_bytes(snapshot.read_partition(redis, place)) == as_bytes(kept.tables)
 
 
 def test_an_erased_id_is_nowhere_in_redis(redis):
@@ -120,7 +142,7 @@ def test_a_former_owner_writes_nothing(redis):
     former.commit(next(waiting))
     before = as_bytes(Owner(redis).step.tables)
 
-    assert lease.settle(redis, [former.lease]) == [False]
+    assert on_loop(lease.settle, redis, [former.lease]) == [False]
     assert not former.commit(next(waiting))
 
     assert as_bytes(snapshot.read_partition(redis, PLACE)) == before
@@ -130,7 +152,7 @@ def test_a_former_owner_writes_nothing(redis):
 def test_a_commit_whose_answer_was_lost_can_be_stored_again(redis):
     owner = Owner(redis)
     commit = owner.prepare(next(batches()))
-    assert lease.store(redis, [commit, commit]) == [True, True]
+    assert on_loop(lease.store, redis, [commit, commit]) == [True, True]
     assert read_heads(redis, [PLACE])[PLACE].commits == 1
 
 

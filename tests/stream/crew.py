@@ -13,7 +13,7 @@ from dataclasses import replace
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
 
-from state.connection import connect
+from state.connection import connect, connect_async
 from state.refinement import Refinement, write_refinement
 from stream.context import Context
 from stream.export import read_result
@@ -68,6 +68,7 @@ class Crew(contextlib.AsyncExitStack):
 
     async def __aenter__(self):
         self.redis = self.enter_context(connect(self.settings.redis))
+        self._async_redis = await self.enter_async_context(connect_async(self.settings.redis))
         self.cluster = await self.enter_async_context(Cluster(self.settings))
         return self
 
@@ -83,9 +84,8 @@ class Crew(contextlib.AsyncExitStack):
         write_refinement(self.redis, Refinement(enabled=False))
         settings = replace(self.settings, scale=deployment.scale)
         clusters = [await self.enter_async_context(Cluster(settings)) for _ in range(4)]
-        hand = Hand(
-            Context(settings, deployment, self.redis, Monitor(joined=True), accept_loss), clusters, self._group_offset
-        )
+        context = Context(settings, deployment, self.redis, self._async_redis, Monitor(joined=True), accept_loss)
+        hand = Hand(context, clusters, self._group_offset)
         hand.assign(range(deployment.partitions) if partitions is None else partitions)
         return hand
 

@@ -43,6 +43,21 @@ async def test_an_older_redis_catches_up_and_versions_still_rise(crew, hand, res
     await crew.assert_exact(60)
 
 
+async def test_versions_still_rise_when_redis_forgets_only_a_batch_that_was_handed_over(crew, hand):
+    await hand.turn(*hand.stages)
+    backup = crew.backup()
+    await crew.send("ratings", ratings(10, first=30, stars=5))
+    await hand.turn(hand.intake)
+    await hand.users.process({})
+    await hand.items.process({})
+    assert hand.items.monitor.events == 40
+
+    crew.restore(backup)
+    await crew.run(hand)
+
+    await crew.assert_exact(40)
+
+
 async def test_an_emptied_redis_stops_workers_until_a_rebuild(crew, hand):
     crew.redis.flushdb()
 

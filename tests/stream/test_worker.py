@@ -3,6 +3,8 @@
 import json
 import signal
 import socket
+import subprocess
+import sys
 
 import polars as pl
 import psutil
@@ -13,7 +15,7 @@ import truestar
 from state.connection import connect
 from stream.cli import main
 from stream.servers import HOST, free_port
-from tests.rig.pipeline import Pipeline
+from tests.rig.pipeline import ROOT, Pipeline
 from tests.stream.crew import ratings
 from truestar.marketplace import generate
 
@@ -119,3 +121,8 @@ def test_a_broker_that_never_answers_gives_one_line(monkeypatch):
         done = CliRunner().invoke(main, ["tail", "--broker", f"{HOST}:{mute.getsockname()[1]}"])
     assert done.exit_code == 1
     assert done.output.endswith("no answer\n")
+
+
+def test_a_worker_does_not_load_polars():
+    code = "import sys, stream.commands.worker, stream.worker as w; w.compile_kernels(); print('polars' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT).stdout == "False\n"

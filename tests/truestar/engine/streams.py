@@ -38,9 +38,9 @@ STREAMS = st.lists(
 )
 
 
-def batch_of(events):
+def batch_of(events, scale=None):
     """Events of any topics as one batch, as it comes off an internal topic."""
-    decoder, records = Decoder(Settings()), []
+    decoder, records = Decoder(Settings(scale=scale)), []
     for topic, run in itertools.groupby(events, lambda event: event[0]):
         values = [msgspec.json.encode(value) for _, value in run]
         batch, refused = decoder.decode(topic, values, [0] * len(values))
@@ -49,10 +49,10 @@ def batch_of(events):
     return unpack(*records)
 
 
-def run(events, method="guard", size=10**9):
-    pipeline = LocalPipeline(Settings(method=method))
+def run(events, method="guard", size=10**9, scale=None):
+    pipeline = LocalPipeline(Settings(method=method, scale=scale))
     for start in range(0, len(events), size):
-        pipeline.apply(batch_of(events[start : start + size]))
+        pipeline.apply(batch_of(events[start : start + size], scale))
     return pipeline
 
 

@@ -3,10 +3,15 @@
 import hashlib
 from enum import IntEnum
 
+import numpy as np
+
 from truestar import Settings
 from truestar.engine import records
 from truestar.engine.local import LocalPipeline
+from truestar.engine.names import Names
+from truestar.engine.scores import LEVELS
 from truestar.events.batch import EVENT, Kind
+from truestar.events.ids import Ids
 from truestar.events.routing import partition_of
 from truestar.events.wire import WIRE_FORMAT
 
@@ -22,10 +27,11 @@ def numbers(kind):
 def test_table_layouts_are_those_of_their_format():
     pipeline = LocalPipeline(Settings())
     layouts = [
-        {name: rows.dtype.descr for name, rows in step.rows().items()} for step in (pipeline.users, pipeline.items)
+        {name: table.rows.dtype.descr for name, table in step.stored.items()}
+        for step in (pipeline.users, pipeline.items)
     ]
     codes = [numbers(kind) for kind in IntEnum.__subclasses__() if kind.__module__ == records.__name__]
-    assert digest(layouts, codes) == {1: "ca910e5812a8b23e"}[records.FORMAT]
+    assert digest(layouts, codes, LEVELS.tolist()) == {2: "12472b475370a3ec"}[records.FORMAT]
 
 
 def test_internal_records_are_those_of_their_format():
@@ -34,3 +40,9 @@ def test_internal_records_are_those_of_their_format():
 
 def test_ids_stay_in_their_partitions():
     assert [partition_of(name, 1000) for name in ("7", "007", "kettle", "영화")] == [831, 985, 284, 496]
+
+
+def test_ids_keep_their_slots_in_a_stored_index():
+    names = Names(salt=7)
+    names.codes(Ids.of(["7", "007", "kettle", "영화"]), np.arange(4))
+    assert digest(names.index.rows.tolist()) == {2: "cdf43e336cd7fb2f"}[records.FORMAT]

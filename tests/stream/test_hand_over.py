@@ -1,0 +1,56 @@
+"""Records that pass straight from a stage to the next in the same worker, and again through Kafka."""
+
+import pytest
+
+from stream.stages import receiver
+from tests.stream.crew import eventually, ratings
+
+
+@pytest.fixture
+async def hand(crew):
+    """A worker that has caught up."""
+    await crew.send("ratings", ratings(10))
+    await crew.run(hand := await crew.hand())
+    await hand.turn(*hand.stages)
+    return hand
+
+
+async def test_a_batch_gets_through_with_no_fetch_and_its_copy_in_kafka_is_dropped(crew, hand):
+    await crew.send("ratings", ratings(10, first=10))
+    await hand.turn(hand.intake)
+    await hand.users.process({})
+    await hand.items.process({})
+    await crew.assert_exact(20)
+
+    assert len(await crew.records("by-item")) == 2
+    await crew.run(hand, until=eventually(lambda: [*hand.items.offsets.values()] == [2]))
+    await crew.assert_exact(20)
+
+
+async def test_a_batch_does_not_overtake_one_that_waits_in_kafka(crew, hand, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(receiver, "_MOST_OFFERED_BYTES", 0)
+        await crew.send("ratings", ratings(10, first=10))
+        await hand.turn(hand.intake)
+    await crew.send("ratings", ratings(10, first=20))
+    await hand.turn(hand.intake)
+    assert hand.users.owned[0].offered
+
+    await hand.users.process({})
+    assert hand.users.monitor.events == 10
+
+    await crew.run(hand)
+    await crew.assert_exact(30)
+
+
+async def test_a_batch_whose_commit_redis_has_forgotten_is_not_stored(crew, hand):
+    backup = crew.backup()
+    await crew.send("ratings", ratings(10, first=10))
+    await hand.turn(hand.intake)
+    crew.restore(backup)
+
+    await hand.users.process({})
+    assert not hand.users.owned
+
+    await crew.run(hand)
+    await crew.assert_exact(20)
