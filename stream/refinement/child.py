@@ -30,6 +30,8 @@ def main() -> None:
 
 def _give_way() -> None:
     os.nice(_NICENESS)
+    with contextlib.suppress(AttributeError, OSError):  # Linux then counts our core as free when the worker wakes.
+        os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     # Linux may share the processors between sessions first, and then ours needs a niceness of its own.
     if os.getsid(0) == os.getpid():
         with contextlib.suppress(OSError):
