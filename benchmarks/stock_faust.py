@@ -1,4 +1,4 @@
-"""A stock Faust agent that only decodes. Prints its seconds from first to last event: BROKER TOPIC COUNT."""
+"""A stock Faust agent that only decodes. Prints its seconds from first to last event: BROKER TOPIC COUNT FOLDER."""
 
 import os
 import sys
@@ -6,8 +6,8 @@ import time
 
 import faust
 
-broker, topic, count = sys.argv[1], sys.argv[2], int(sys.argv[3])
-app = faust.App(f"{topic}-stock", broker=f"kafka://{broker}", store="memory://", web_enabled=False)
+broker, topic, count, folder = sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4]
+app = faust.App(f"{topic}-stock", broker=f"kafka://{broker}", store="memory://", web_enabled=False, datadir=folder)
 
 
 @app.agent(app.topic(topic, value_serializer="json"))

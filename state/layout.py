@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from truestar.engine import records
 
-FORMAT = f"1.{records.FORMAT}"
+FORMAT = f"2.{records.FORMAT}"
 """The version of this layout, then that of the engine's records."""
 
 PAGE_BYTES = 65_520

@@ -3,6 +3,7 @@
 import asyncio
 import json
 
+import numpy as np
 import pytest
 
 from state import lease, snapshot
@@ -116,6 +117,7 @@ def test_an_erased_id_is_nowhere_in_redis(redis):
     assert is_stored()
     owner.commit(decoder.decode("commands", [b'{"action": "erase", "user": "erase-me", "by": "m"}'], [0])[0])
     assert not is_stored()
+    assert max(np.frombuffer(redis.get(f"{PLACE.head}:user_index:0"), "<u4")) == 1  # its row, and nothing of its hash
     assert StoredPartition(redis, DEPLOYED, PLACE).code("user", "erase-me") is None
 
 

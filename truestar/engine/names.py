@@ -129,4 +129,9 @@ class Names:
         start, end = self.bounds.rows[code : code + 2]
         self.data.rows[start:end] = ERASED
         self.data.note_changes(np.arange(start, end))
+        # Its slot stays, as other ids' probes may pass through it, but the tag would confirm a guess at the id.
+        slots = as_slots(self.index.rows)
+        taken = np.flatnonzero(slots.at & slots.row_bits == code + 1)
+        slots.at[taken] = code + 1
+        self.index.note_changes(taken)
         self._known[self._known == code] = NONE

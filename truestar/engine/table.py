@@ -77,7 +77,7 @@ def _blank(dtype: np.dtype, size: int) -> Rows:
 
 
 class Table:
-    """Rows are appended or edited, never removed, so a row's number is a lasting reference."""
+    """Rows are appended or edited, never removed from storage, so a row's number is a lasting reference."""
 
     def __init__(self, dtype: np.dtype | type, size: int = 0) -> None:
         self.view = _blank(np.dtype(dtype), size)
