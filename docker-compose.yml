@@ -55,7 +55,7 @@ services:
     # Redis is the record: every commit is on disk before it is answered, and nothing is ever evicted.
     command: [
       redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction, --save, "",
-      --auto-aof-rewrite-min-size, 1gb,
+      --auto-aof-rewrite-min-size, 1gb, --rdbcompression, "no",
     ]
     ports: ["127.0.0.1:6379:6379"]
     volumes: ["redis:/data"]

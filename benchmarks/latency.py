@@ -23,7 +23,7 @@ def measure(
     pipeline: Pipeline, redis: RedisServer, sender: Sender, records: Iterator[str], rate: int, seconds: int
 ) -> None:
     """Ticks keep to their schedule whatever the worker does, so a stall delays every probe sent during it."""
-    refining = []
+    refining, is_refining = [], False
     with Probe(pipeline, sender) as probe, redis.client() as client:
         rewrites = client.info("persistence")["aof_rewrites"]
         started = time.perf_counter()
@@ -32,12 +32,16 @@ def measure(
             sender.send("ratings", share)
             probe.send(live.time_of(share[-1]))
             if tick % 50 == 0:
-                refining.append(bool(state := read_refinement(client)) and state.running_for is not None)
+                is_refining = bool(state := read_refinement(client)) and state.running_for is not None
+            refining.append(is_refining)
             probe.listen(max(0, started + (tick + 1) * TICK_SECONDS - time.perf_counter()))
         reached = rate * (WARM_SECONDS + seconds) / (time.perf_counter() - started)
         probe.await_all()
         rewrites = client.info("persistence")["aof_rewrites"] - rewrites
-    delays = 1000 * np.array(probe.delays[int(WARM_SECONDS / TICK_SECONDS) :])
+    # Probes come out nearly in the order sent. Where refinement runs, only those sent meanwhile count.
+    warm = int(WARM_SECONDS / TICK_SECONDS)
+    delays, during = 1000 * np.array(probe.delays[warm:]), np.array(refining[warm:])
+    delays = delays[during] if pipeline.settings.worker.refine_every == 0 else delays
     show("load", f"{reached:,.0f} events/s; refinement ran {np.mean(refining):.0%} of the time")
     show("rewrites of Redis's log", rewrites)
     show(f"{len(delays):,} probes", f"median {np.median(delays):.0f} ms, longest {delays.max():.0f} ms")

@@ -10,6 +10,7 @@ from tests.rig.server import Server
 
 DURABLE = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction", "save": ""}
 DURABLE["auto-aof-rewrite-min-size"] = "1gb"  # At the default of 64 MB, Redis would fork every few seconds.
+DURABLE["rdbcompression"] = "no"  # Compressing would make each rewrite take a core for longer.
 
 
 class RedisServer(Server):
