@@ -59,15 +59,19 @@ def main(rate: int, seconds: int, history: int, partitions: int) -> None:
         live.fill(pipeline, itertools.islice(records, history))
         for title, settings in (("between passes", {}), ("pass after pass", {"worker.refine_every": 0})):
             pipeline.overrides |= settings
-            (worker,) = live.start_workers(pipeline)
-            pipeline.wait(live.PATIENCE_SECONDS)
             for producer, batching in PRODUCERS.items():
+                # A new worker each time, since one that has made a long pass rests before the next.
+                (worker,) = live.start_workers(pipeline)
+                if settings:
+                    live.await_probes(pipeline)
+                else:
+                    pipeline.wait(live.PATIENCE_SECONDS)
                 heading(f"Latency, {title} of refinement, with {producer}")
                 cpu_before = live.cpu_seconds(worker)
                 measure(pipeline, redis, Sender(pipeline, batching), records, rate, seconds)
                 cores = (live.cpu_seconds(worker) - cpu_before) / (WARM_SECONDS + seconds)
                 show("the worker and its refinement", f"{cores:.2f} cores")
-            worker.stop()
+                worker.stop()
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import json
 import re
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Self
 
@@ -21,8 +21,8 @@ from tests.rig import topics
 from tests.rig.kafka import ApacheKafka
 from tests.rig.pipeline import Pipeline
 from tests.rig.redis import RedisServer
-from tests.rig.traffic import SCATTERED, Sender
-from truestar.marketplace import generate
+from tests.rig.traffic import PROBES, SCATTERED, Probe, Sender
+from truestar.marketplace import OPENING, YEAR, generate
 
 PATIENCE_SECONDS = 1800
 _JOINED = r"Working on partitions (\[.*?\])"
@@ -73,6 +73,15 @@ def fill(pipeline: Pipeline, records: Iterable[str]) -> None:
     sender = Sender(pipeline, SCATTERED | {"linger.ms": 20})
     sender.send("ratings", records)
     sender.flush()
+
+
+def await_probes(pipeline: Pipeline, first: Callable[[], object] = lambda: None) -> float:
+    """Seconds until new ratings, sent straight after `first`, have got through every partition."""
+    with Probe(pipeline, Sender(pipeline)) as probe:
+        first()
+        probe.send(int(OPENING + YEAR), PROBES)
+        probe.await_all()
+        return max(probe.delays)
 
 
 def await_output(pipeline: Pipeline) -> None:

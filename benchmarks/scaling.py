@@ -6,10 +6,6 @@ import click
 
 from benchmarks import live
 from benchmarks.measure import heading, judge, show
-from stream.servers import Child
-from tests.rig.pipeline import Pipeline
-from tests.rig.traffic import PROBES, Probe, Sender
-from truestar.marketplace import OPENING, YEAR
 
 
 def measure(ratings: int, partitions: int, count: int) -> None:
@@ -37,16 +33,7 @@ def measure(ratings: int, partitions: int, count: int) -> None:
         processor = client.info("cpu")
         show("Redis's CPU", f"{processor['used_cpu_sys'] + processor['used_cpu_user']:.1f} s")
         if count > 1:
-            judge("takeover after kill -9 of one", takeover_seconds(pipeline, workers[0]), "s", at_most=15)
-
-
-def takeover_seconds(pipeline: Pipeline, victim: Child) -> float:
-    """Until new ratings get through every partition again."""
-    with Probe(pipeline, Sender(pipeline)) as probe:
-        victim.kill()
-        probe.send(int(OPENING + YEAR), PROBES)
-        probe.await_all()
-        return max(probe.delays)
+            judge("takeover after kill -9 of one", live.await_probes(pipeline, workers[0].kill), "s", at_most=15)
 
 
 @click.command(help=__doc__)
