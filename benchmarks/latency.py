@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import click
 import numpy as np
+import psutil
 
 from benchmarks import live
 from benchmarks.measure import heading, judge, show
@@ -26,6 +27,7 @@ def measure(
     refining, is_refining = [], False
     with Probe(pipeline, sender) as probe, redis.client() as client:
         rewrites = client.info("persistence")["aof_rewrites"]
+        psutil.cpu_times_percent()
         started = time.perf_counter()
         for tick in range(int((WARM_SECONDS + seconds) / TICK_SECONDS)):
             share = list(itertools.islice(records, int(rate * TICK_SECONDS)))
@@ -43,6 +45,7 @@ def measure(
     delays, during = 1000 * np.array(probe.delays[warm:]), np.array(refining[warm:])
     delays = delays[during] if pipeline.settings.worker.refine_every == 0 else delays
     show("load", f"{reached:,.0f} events/s; refinement ran {np.mean(refining):.0%} of the time")
+    show("CPU time that the host took away", f"{getattr(psutil.cpu_times_percent(), 'steal', 0):.1f}%")
     show("rewrites of Redis's log", rewrites)
     show(f"{len(delays):,} probes", f"median {np.median(delays):.0f} ms, longest {delays.max():.0f} ms")
     judge("p99", float(np.percentile(delays, 99)), "ms", at_most=250)
@@ -62,10 +65,9 @@ def main(rate: int, seconds: int, history: int, partitions: int) -> None:
             for producer, batching in PRODUCERS.items():
                 # A new worker each time, since one that has made a long pass rests before the next.
                 (worker,) = live.start_workers(pipeline)
-                if settings:
-                    live.await_probes(pipeline)
-                else:
+                if not settings:
                     pipeline.wait(live.PATIENCE_SECONDS)
+                live.await_probes(pipeline)  # It has loaded its partitions.
                 heading(f"Latency, {title} of refinement, with {producer}")
                 cpu_before = live.cpu_seconds(worker)
                 measure(pipeline, redis, Sender(pipeline, batching), records, rate, seconds)
