@@ -106,12 +106,6 @@ class Table:
         self.view.size[0] += len(rows)
         self.rows[len(self) - len(rows) :].view(np.uint8)[:] = np.ascontiguousarray(rows).view(np.uint8)
 
-    def load(self, rows: np.ndarray) -> None:
-        """Replace the contents with rows that are already saved."""
-        self.clear()
-        self.extend(rows)
-        self.saved = len(rows)
-
     def clear(self) -> None:
         self.mark_saved()
         self.view.size[0] = self.saved = 0
