@@ -103,7 +103,7 @@ def test_saved_changes_are_all_that_a_restart_needs(events, size):
             for name, rows in store.items():
                 step.tables[name].clear()
                 step.tables[name].extend(rows)
-            step.mark_saved()
+                step.tables[name].mark_saved()
         pipeline.apply(batch_of(events[start : start + size]))
         for step, store in steps:
             for name, table in step.tables.items():
