@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from truestar.engine import records
 
-FORMAT = f"2.{records.FORMAT}"
+FORMAT = f"3.{records.FORMAT}"
 """The version of this layout, then that of the engine's records."""
 
 PAGE_BYTES = 65_520
@@ -16,6 +16,8 @@ DEPLOYMENT = "truestar:deployment"
 COMMITS = "truestar:commits"
 REACH = "truestar:reach"
 REFINEMENT = "truestar:refinement"
+
+UNFINISHED = "Redis refused part of a commit, which a worker finishes once Redis takes its writes again"
 
 Stage = Literal["intake", "users", "items"]
 STAGES: tuple[Stage, ...] = ("intake", "users", "items")
@@ -32,7 +34,7 @@ class Place(NamedTuple):
 
     @property
     def head(self) -> str:
-        """A hash of `epoch`, `commits`, `progress`, `sizes` and `outbox`."""
+        """A hash of `epoch`, `commits`, `progress`, `sizes` and `outbox`; and `unfinished` with its `patch`."""
         return f"truestar:{self}"
 
     @property
@@ -56,6 +58,7 @@ def places_of(partitions: int) -> list[Place]:
     return [Place(stage, number) for stage in STAGES for number in range(partitions)]
 
 
-def script(name: str) -> str:
-    """One of this package's Lua scripts."""
-    return f"local PAGE = {PAGE_BYTES}\n" + files("state").joinpath("scripts", f"{name}.lua").read_text()
+def script(*names: str) -> str:
+    """Some of this package's Lua scripts, as one."""
+    texts = (files("state").joinpath("scripts", f"{name}.lua").read_text() for name in names)
+    return f"local PAGE, UNFINISHED = {PAGE_BYTES}, {UNFINISHED!r}\n" + "".join(texts)

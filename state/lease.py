@@ -1,7 +1,7 @@
 """Owning a partition: claiming it, loading it, and the fenced commit."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import msgspec
@@ -13,11 +13,12 @@ from state.deployment import Deployment
 from state.layout import COMMITS, DEPLOYMENT, Place, script
 from state.patch import patch_of
 from state.progress import Progress, progress_from
-from state.rows import read_whole, sizes_from
+from state.rows import Overtaken, read_whole, sizes_from
 from truestar.engine.table import Table
 from truestar.errors import TruestarError
 
-_CLAIM, _COMMIT, _SETTLE = map(script, ("claim", "commit", "settle"))
+_CLAIM, _COMMIT, _SETTLE = script("finish", "claim"), script("finish", "commit"), script("settle")
+_LOST = 0  # an epoch that no partition has
 
 
 @dataclass
@@ -30,6 +31,14 @@ class Lease:
     commits: int = 0  # made in this epoch
 
 
+@dataclass
+class Premises:
+    """What a commit assumes of other epochs' commits, each given by its number. It is refused unless that holds."""
+
+    made: dict[int, int] = field(default_factory=dict)  # their records were applied
+    forgotten: dict[int, int] = field(default_factory=dict)  # their records were dropped
+
+
 class Commit(NamedTuple):
     """A batch's effects, as the arguments of the script that stores them. Storing it twice does no harm."""
 
@@ -39,16 +48,23 @@ class Commit(NamedTuple):
 
 def claim(redis: Redis, deployment: Deployment, place: Place, tables: Mapping[str, Table]) -> tuple[Lease, bytes]:
     """Fence every earlier owner, and fill the tables. Also returns any outbox that the last commit left unsent."""
-    answer: Any = redis.eval(_CLAIM, 3, place.head, DEPLOYMENT, COMMITS, deployment.id)
+    answer: Any = redis.eval(_CLAIM, 4, *_keys(place), DEPLOYMENT, deployment.id)
     if answer is None:
         raise TruestarError(
             "the state in Redis was emptied or replaced while this worker ran: "
             "restore a backup and start again, or start with --rebuild"
         )
     epoch, progress, sizes, outbox = answer
-    for name, size in sizes_from(sizes).items():
-        _load(tables[name], size, read_whole(redis, place, name, size))
+    try:
+        for name, size in sizes_from(sizes).items():
+            _load(tables[name], size, read_whole(redis, place, name, size, epoch=epoch))
+    except Overtaken:
+        epoch, outbox = _LOST, None
     return Lease(place, int(epoch), progress_from(progress)), outbox or b""
+
+
+def _keys(place: Place) -> tuple[str, ...]:
+    return place.head, COMMITS, place.readers
 
 
 def _load(table: Table, size: int, pieces: Iterable[tuple[int, bytes]]) -> None:
@@ -61,19 +77,19 @@ def _load(table: Table, size: int, pieces: Iterable[tuple[int, bytes]]) -> None:
         table.rows.view(np.uint8)[start : start + len(piece)] = np.frombuffer(piece, np.uint8)
 
 
-def prepare(lease: Lease, tables: Mapping[str, Table], outbox: bytes, causes: Mapping[int, int]) -> Commit:
-    """The lease's next commit. It stands only if its `causes`, other epochs' commits by number, still do."""
+def prepare(lease: Lease, tables: Mapping[str, Table], outbox: bytes, premises: Premises) -> Commit:
+    """The lease's next commit."""
     lease.commits += 1
     sizes = {name: (table.released + len(table)) * table.view.at.itemsize for name, table in tables.items()}
-    encoded = map(msgspec.json.encode, (causes, lease.progress, sizes))
+    encoded = map(msgspec.json.encode, (premises.made, premises.forgotten, lease.progress, sizes))
     return Commit(lease, (lease.epoch, lease.commits, *encoded, outbox, patch_of(tables)))
 
 
 async def store(redis: AsyncRedis, commits: Sequence[Commit]) -> list[bool]:
-    """Write each commit atomically. False for one whose lease is lost."""
+    """False for a commit whose lease is lost. One that fails midway is finished by the next try, or the next claim."""
     pipeline = redis.pipeline(transaction=False)
     for lease, arguments in commits:
-        pipeline.eval(_COMMIT, 3, lease.place.head, COMMITS, lease.place.readers, *arguments)
+        pipeline.eval(_COMMIT, 3, *_keys(lease.place), *arguments)
     return _verdicts(await pipeline.execute(raise_on_error=False))
 
 

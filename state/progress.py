@@ -37,6 +37,7 @@ class Head(NamedTuple):
     commits: int
     unsent: bool
     doubts: int
+    unfinished: bool  # its last commit
 
 
 def progress_from(stored: bytes | None) -> Progress:
@@ -48,6 +49,6 @@ def read_heads(redis: Redis, places: Sequence[Place]) -> dict[Place, Head]:
     keys = [key for place in places for key in (place.head, place.doubts)]
     heads: Any = redis.eval(_HEADS, len(keys), *keys)
     return {
-        place: Head(progress_from(progress), int(commits or 0), outbox > 0, doubts)
-        for place, (progress, commits, outbox, doubts) in zip(places, heads, strict=True)
+        place: Head(progress_from(progress), int(commits or 0), outbox > 0, doubts, bool(unfinished))
+        for place, (progress, commits, outbox, doubts, unfinished) in zip(places, heads, strict=True)
     }

@@ -30,7 +30,7 @@ _MOST_SECONDS_KEPT = 30.0
 class _LivePartition:
     def __init__(self, redis: Redis, deployment: Deployment, place: Place) -> None:
         self._stored = StoredPartition(redis, deployment, place)
-        self._follow = redis.register_script(script("chain"))
+        self._follow = redis.register_script(script("whole", "chain"))
         self._kept: dict[tuple[str, ...], tuple[float, np.ndarray]] = {}
         self._reading = threading.Lock()
 

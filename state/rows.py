@@ -19,7 +19,7 @@ from truestar.events.ids import Ids
 from truestar.events.routing import partition_of
 from truestar.settings import Settings
 
-_PROBE, _RANGES = script("probe"), script("ranges")
+_PROBE, _RANGES = script("whole", "probe"), script("whole", "ranges")
 _PAGES_AT_ONCE = 32
 """Two megabytes, which hold up a commit for about a millisecond."""
 
@@ -39,17 +39,31 @@ def read_ranges(redis: Redis, place: Place, table: str, ranges: Iterable[tuple[i
     """Ranges of a table's bytes, end to end and all of one moment."""
     spans = [span for start, end in ranges for span in place.spans(table, start, end)]
     pages, bounds = [page for page, _, _ in spans], [bound for _, *both in spans for bound in both]
-    return _complete(redis.eval(_RANGES, len(pages), *pages, *bounds), spans)
+    return _complete(redis.eval(_RANGES, 1 + len(pages), place.head, *pages, *bounds), spans)
 
 
-def read_whole(redis: Redis, place: Place, table: str, size: int) -> Iterator[tuple[int, bytes]]:
-    """A table's first `size` bytes in pieces, each with its start. A commit may come between any two pages."""
+class Overtaken(Exception):
+    """The partition changed while it was read."""
+
+
+def read_whole(
+    redis: Redis, place: Place, table: str, size: int, **expected: bytes | None
+) -> Iterator[tuple[int, bytes]]:
+    """A table's first `size` bytes in pieces, each with its start. A commit may come between any two pages.
+
+    The head's `expected` fields are checked with each piece, since during a failover two may come from two servers.
+    """
     step = _PAGES_AT_ONCE * PAGE_BYTES
     for start in range(0, size, step):
         pipeline, spans = redis.pipeline(transaction=False), list(place.spans(table, start, min(start + step, size)))
         for span in spans:
             pipeline.getrange(*span)
-        yield start, _complete(pipeline.execute(), spans)
+        for field in expected:
+            pipeline.hget(place.head, field)
+        answers = pipeline.execute()
+        if answers[len(spans) :] != list(expected.values()):
+            raise Overtaken
+        yield start, _complete(answers[: len(spans)], spans)
 
 
 def _complete(parts: Any, spans: list[tuple[str, int, int]]) -> bytes:

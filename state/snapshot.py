@@ -1,14 +1,15 @@
 """Reading whole partitions while workers commit, without holding Redis up."""
 
 import secrets
+from typing import Any
 
 import numpy as np
 from redis import Redis
 
 from state.deployment import read_deployment
-from state.layout import Place
+from state.layout import UNFINISHED, Place
 from state.patch import writes_in
-from state.rows import empty_tables, read_whole, sizes_from
+from state.rows import Overtaken, empty_tables, read_whole, sizes_from
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables
 from truestar.errors import TruestarError
@@ -27,11 +28,17 @@ def read_snapshot(redis: Redis) -> Snapshot:
 
 def read_partition(redis: Redis, place: Place) -> Tables:
     # The first way writes nothing, so it also serves on a replica and when Redis is out of memory.
-    tables = _read_if_still(redis, place)
-    if tables is None:
+    try:
+        tables = _read_if_still(redis, place)
+    except Overtaken:
         tables = _read_with_journal(redis, place)
     empty = empty_tables(place.stage)
     return {name: np.frombuffer(tables[name], rows.dtype) if tables[name] else rows for name, rows in empty.items()}
+
+
+def _check_finished(unfinished: bytes | None) -> None:
+    if unfinished:
+        raise TruestarError(UNFINISHED)
 
 
 def _blank(place: Place, sizes: bytes | str | None) -> dict[str, bytearray]:
@@ -39,14 +46,14 @@ def _blank(place: Place, sizes: bytes | str | None) -> dict[str, bytearray]:
     return {name: bytearray(stored.get(name, 0)) for name in empty_tables(place.stage)}
 
 
-def _read_if_still(redis: Redis, place: Place) -> dict[str, bytearray] | None:
-    commits, sizes = redis.hmget(place.head, ["commits", "sizes"])
+def _read_if_still(redis: Redis, place: Place) -> dict[str, bytearray]:
+    head: Any = redis.hmget(place.head, ["commits", "sizes", "unfinished"])
+    commits, sizes, unfinished = head
+    _check_finished(unfinished)
     tables = _blank(place, sizes)
     for name, table in tables.items():
-        for start, piece in read_whole(redis, place, name, len(table)):
+        for start, piece in read_whole(redis, place, name, len(table), commits=commits, unfinished=unfinished):
             table[start : start + len(piece)] = piece
-            if redis.hget(place.head, "commits") != commits:
-                return None
     return tables
 
 
@@ -57,13 +64,14 @@ def _read_with_journal(redis: Redis, place: Place) -> dict[str, bytearray]:
     opening.rpush(journal, b"")
     opening.expire(journal, _JOURNAL_SECONDS)
     opening.sadd(place.readers, journal)
-    opening.hget(place.head, "sizes")
-    tables = _blank(place, opening.execute()[-1])
-    patches = []
+    opening.hmget(place.head, ["sizes", "unfinished"])
+    sizes, unfinished = opening.execute()[-1]
+    _check_finished(unfinished)
+    tables, patches = _blank(place, sizes), []
     for name, table in tables.items():
         for start, piece in read_whole(redis, place, name, len(table)):
             table[start : start + len(piece)] = piece
-            patches += _drain(redis, journal)
+            patches += _drain(redis, place, journal)
     redis.delete(journal)
     for patch in patches:
         for name, start, data in writes_in(patch):
@@ -72,13 +80,15 @@ def _read_with_journal(redis: Redis, place: Place) -> dict[str, bytearray]:
     return tables
 
 
-def _drain(redis: Redis, journal: str) -> list[bytes]:
+def _drain(redis: Redis, place: Place, journal: str) -> list[bytes]:
     """The first entry stays, to keep the list in being."""
     draining = redis.pipeline()
     draining.lrange(journal, 1, -1)
     draining.ltrim(journal, 0, 0)
     draining.expire(journal, _JOURNAL_SECONDS)
-    patches, _, alive = draining.execute()
+    draining.hget(place.head, "unfinished")
+    patches, _, alive, unfinished = draining.execute()
+    _check_finished(unfinished)
     if not alive:
         raise TruestarError("reading the state was interrupted for too long: try again")
     return patches

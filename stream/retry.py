@@ -10,6 +10,7 @@ from typing import TypeVar
 import redis
 from aiokafka.errors import KafkaError
 
+from state.requirements import is_denial
 from stream.monitor import StageMonitor
 
 T = TypeVar("T")
@@ -22,13 +23,15 @@ _PASSING_REPLIES = ("maxmemory", "read only", "MISCONF", "BUSY", "NOREPLICAS", "
 
 def may_pass(error: Exception) -> bool:
     if isinstance(error, redis.ResponseError):
-        return any(word in str(error) for word in _PASSING_REPLIES)
+        return is_denial(error) or any(word in str(error) for word in _PASSING_REPLIES)
     return isinstance(error, KafkaError | redis.RedisError)
 
 
 def describe(error: Exception) -> str:
     if "maxmemory" in str(error):
         return "Redis is out of memory: raise its maxmemory"
+    if is_denial(error):
+        return f"Redis denies a command ({error}): restore this user's permissions"
     return f"Redis: {error}" if isinstance(error, redis.RedisError) else f"Kafka: {error}"
 
 

@@ -1,19 +1,17 @@
 """Finding the deployment that a worker joins, or founding it."""
 
-import logging
 import secrets
 
 from aiokafka import TopicPartition
-from redis import Redis, ResponseError
+from redis import Redis
 
 from state.deployment import Deployment, create_deployment, find_deployment
+from state.requirements import check_server
 from stream.kafka.cluster import EARLIEST, LATEST, Cluster
 from stream.topics import INPUTS, INTERNAL, OUTPUTS, ensure_topics
 from truestar.errors import TruestarError
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings
-
-log = logging.getLogger(__name__)
 
 DEFAULT_PARTITIONS = 4
 _ID_BITS = 48  # exact in Lua's numbers
@@ -22,7 +20,7 @@ _ID_BITS = 48  # exact in Lua's numbers
 async def open_deployment(cluster: Cluster, redis: Redis, *, rebuild: bool, accept_loss: bool) -> Deployment:
     settings = cluster.settings
     _check_names(settings)
-    _check_redis(redis)
+    check_server(redis)
     deployment = find_deployment(redis) or await _found(cluster, redis, rebuild, accept_loss)
     deployment.check(settings)
     await provide_topics(cluster, deployment.partitions)
@@ -78,16 +76,3 @@ def _check_names(settings: Settings) -> None:
     names = [settings.topics.name(topic) for topic in (*INPUTS, *INTERNAL, *OUTPUTS)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise TruestarError(f"two topics are both named {twice[0]}: correct the topics settings")
-
-
-def _check_redis(redis: Redis) -> None:
-    try:
-        info = redis.info()
-    except ResponseError:  # Some hosts keep INFO to themselves.
-        return
-    if info.get("cluster_enabled"):
-        raise TruestarError("Redis Cluster is not supported: use a single primary")
-    if info.get("maxmemory") and (policy := info.get("maxmemory_policy", "")).startswith("allkeys"):
-        raise TruestarError(f"Redis may evict ratings, as its maxmemory-policy is {policy}: set that to noeviction")
-    if not info.get("aof_enabled"):
-        log.warning("Redis has appendonly off, so a restart of it loses state.")

@@ -10,7 +10,7 @@ from redis import Redis
 
 from state.connection import connect, explained
 from state.deployment import Deployment, find_deployment, read_deployment
-from state.layout import Place, Stage, places_of
+from state.layout import UNFINISHED, Place, Stage, places_of
 from state.progress import Head, read_heads
 from state.refinement import Refinement, input_count, read_refinement
 from stream.kafka.cluster import LATEST, Cluster
@@ -60,6 +60,7 @@ class Status:
         """Partitions with output that has yet to reach Kafka."""
         return sum(
             (head.unsent and head.commits == (goal or self).heads[place].commits)
+            or head.unfinished
             or head.doubts > 0
             or head.progress.restate_from is not None
             for place, head in self.heads.items()
@@ -68,6 +69,11 @@ class Status:
     def is_unrefined(self, goal: "Status | None" = None) -> bool:
         due = min(input_count(self.heads), input_count((goal or self).heads))
         return due > 0 if self.refinement is None else self.refinement.enabled and self.refinement.covered < due
+
+    @property
+    def unfinished(self) -> list[Place]:
+        """Partitions whose last commit Redis cut short."""
+        return [place for place, head in self.heads.items() if head.unfinished]
 
     @property
     def shrunken(self) -> list[str]:
@@ -144,7 +150,7 @@ async def wait_until_caught_up(
             for awaited in (_input, _users, _items, _refinement, _output):
                 goal = status
                 while why := awaited(status, goal):
-                    await watch.pause(why)
+                    await watch.pause(UNFINISHED if status.unfinished else why)
                     status = await watch.look()
             return status
 

@@ -1,9 +1,9 @@
--- Become a partition's owner. The epoch follows the clock, so that it rises even after a backup is restored.
-local head, deployment, commits = KEYS[1], KEYS[2], KEYS[3]
-local stored = redis.call('GET', deployment)
+-- Become a partition's owner. It follows finish.lua.
+local stored = redis.call('GET', KEYS[4])
 if not stored or cjson.decode(stored).id ~= tonumber(ARGV[1]) then return false end
 
-local now, former = redis.call('TIME'), tonumber(redis.call('HGET', head, 'epoch') or 0)
+-- The epoch follows the clock, so that it rises even after a backup is restored.
+local now, former = redis.call('TIME'), tonumber(repair() or 0)
 local epoch = math.max(former + 1, now[1] * 1e6 + now[2])
 while redis.call('HSETNX', commits, string.format('%.0f', epoch), 0) == 0 do epoch = epoch + 1 end
 redis.call('HSET', head, 'epoch', string.format('%.0f', epoch))

@@ -7,7 +7,7 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from state.layout import STAGES
+from state.layout import STAGES, UNFINISHED
 from stream.status import PATIENCE_SECONDS, Status, current_status, wait_until_caught_up
 from truestar.commands.options import with_settings
 from truestar.settings import Settings
@@ -62,6 +62,8 @@ def _show(now: Status) -> None:
     console.print(f"Dead letters: {now.dead_letters:,}. Refinement: {_refinement(now)}.", soft_wrap=True)
     for topic in now.shrunken:
         console.print(f"Topic {topic} ends before what was read of it: see a worker's log.", soft_wrap=True)
+    for place in now.unfinished:
+        console.print(f"In {place}, {UNFINISHED}.", soft_wrap=True)
     behind = any(map(now.waiting, STAGES)) or now.unsent() or now.is_unrefined() or now.shrunken
     console.print("Not caught up." if behind else "Caught up.")
 

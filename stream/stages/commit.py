@@ -10,7 +10,7 @@ import msgspec
 from aiokafka import TopicPartition
 
 from state import doubts, lease
-from state.lease import Lease
+from state.lease import Lease, Premises
 from stream.context import Context
 from stream.kafka.cluster import Cluster
 from stream.kafka.writer import Parcel, send
@@ -29,7 +29,7 @@ class Draft:
     lease: Lease
     tables: Mapping[str, Table]
     outbox: list[Parcel]
-    causes: Mapping[int, int] = field(default_factory=dict)
+    premises: Premises = field(default_factory=Premises)
     counts: Counter[str] = field(default_factory=Counter)
 
 
@@ -61,7 +61,7 @@ class Committer:
     async def store(self, drafts: Sequence[Draft]) -> list[Draft]:
         """Rows, offsets and outbox go to Redis together, unless another worker has taken the partition."""
         commits = [
-            lease.prepare(draft.lease, draft.tables, msgspec.msgpack.encode(draft.outbox), draft.causes)
+            lease.prepare(draft.lease, draft.tables, msgspec.msgpack.encode(draft.outbox), draft.premises)
             for draft in drafts
         ]
         stored = await persist(lambda: lease.store(self._async_redis, commits), self._monitor)

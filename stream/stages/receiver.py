@@ -14,7 +14,7 @@ from aiokafka import TopicPartition
 from state import layout, lease
 from state.deployment import REBUILD
 from state.layout import Place
-from state.lease import Lease
+from state.lease import Lease, Premises
 from state.progress import read_heads
 from stream.kafka.cluster import LATEST
 from stream.kafka.writer import Headers
@@ -87,14 +87,16 @@ class Receiver(Stage[StepPartition[S]]):
         for number, partition in self.owned.items():
             # A record from a commit that a restored Redis has forgotten will come again, under another epoch.
             fresh = self._accept(partition, [(s, value) for s, value in unseen[number] if s.commit <= made[s.epoch]])
+            forgotten = {s.epoch: made[s.epoch] + 1 for s, _ in unseen[number] if s.commit > made[s.epoch]}
             advice = []
             if fetched := batches.get(partition.source.where):
                 partition.source.advance(fetched)
                 partition.has_moved |= fetched.next > fetched.start
                 advice = [record.value or b"" for record in fetched.records if not record.headers]
             is_overdue = partition.has_moved and time.monotonic() - partition.drafted_at > _ECHO_SECONDS
-            if fresh or advice or is_overdue or partition.is_due:
-                drafts.append(self._draft(partition, fresh, advice))
+            if fresh or forgotten or advice or is_overdue or partition.is_due:
+                premises = Premises({stamp.epoch: stamp.commit for stamp, _ in fresh}, forgotten)
+                drafts.append(self._draft(partition, fresh, advice, premises))
                 changed.append(partition)
         await self._commit(drafts)
         for partition in changed:
@@ -108,10 +110,11 @@ class Receiver(Stage[StepPartition[S]]):
     def _apply(self, partition: StepPartition[S], batches: list[Batch], draft: Draft) -> None:
         """Run the step, and fill the draft's outbox."""
 
-    def _draft(self, partition: StepPartition[S], fresh: list[Stamped], advice: list[bytes]) -> Draft:
-        held = partition.lease
+    def _draft(
+        self, partition: StepPartition[S], fresh: list[Stamped], advice: list[bytes], premises: Premises
+    ) -> Draft:
+        held, lengths = partition.lease, Counter[int]()
         partition.drafted_at, partition.has_moved = time.monotonic(), False
-        causes, lengths = {stamp.epoch: stamp.commit for stamp, _ in fresh}, Counter[int]()
         fresh.sort(key=lambda record: record[0].sender)
         for stamp, _ in fresh:
             lengths[stamp.sender] += stamp.events
@@ -121,7 +124,7 @@ class Receiver(Stage[StepPartition[S]]):
         held.progress.events += lengths.total()
         self.monitor.events += lengths.total()
         partition.source.note_in(held.progress, partition.source.offset)
-        draft = Draft(held, partition.tables, [], causes)
+        draft = Draft(held, partition.tables, [], premises)
         self._apply(partition, batches, draft)
         return draft
 

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from redis import ResponseError
 
 from state import lease, snapshot
 from state.connection import address_of, connect, connect_async
@@ -12,6 +13,7 @@ from state.deployment import Deployment, create_deployment, find_deployment
 from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, Place
 from state.progress import read_heads
 from state.rows import StoredPartition
+from stream.retry import may_pass
 from truestar import TruestarError
 from truestar.engine.items import ItemStep
 from truestar.engine.step import ids_in
@@ -49,14 +51,14 @@ class Owner:
         self.tables = self.step.stored
         self.lease, self.unsent = lease.claim(redis, DEPLOYED, PLACE, self.tables)
 
-    def prepare(self, batch, causes=None):
+    def prepare(self, batch, **premises):
         self.step.apply(self.users.apply(batch))
-        commit = lease.prepare(self.lease, self.tables, b"outbox", causes or {})
+        commit = lease.prepare(self.lease, self.tables, b"outbox", lease.Premises(**premises))
         self.step.mark_saved()
         return commit
 
-    def commit(self, batch, causes=None):
-        return on_loop(lease.store, self.redis, [self.prepare(batch, causes)])[0]
+    def commit(self, batch, **premises):
+        return on_loop(lease.store, self.redis, [self.prepare(batch, **premises)])[0]
 
 
 def batches(size=700):
@@ -101,7 +103,7 @@ def test_pairs_that_memory_has_released_stay_whole_in_redis(redis):
             step = UserStep(DEPLOYED.id)
             held, _ = lease.claim(redis, DEPLOYED, place, step.stored)
         assert step.apply(batch).events.tobytes() == kept.apply(batch).events.tobytes()
-        assert on_loop(lease.store, redis, [lease.prepare(held, step.stored, b"", {})]) == [True]
+        assert on_loop(lease.store, redis, [lease.prepare(held, step.stored, b"", lease.Premises())]) == [True]
         step.mark_saved()
     assert step.tables["seen"].released > 20_000
     assert as_bytes(snapshot.read_partition(redis, place)) == as_bytes(kept.tables)
@@ -127,8 +129,8 @@ def test_a_reader_gets_one_commits_state_while_more_are_made(redis, monkeypatch)
         owner.commit(next(waiting))
     read_whole = snapshot.read_whole
 
-    def read_amid_commits(*arguments):
-        for piece in read_whole(*arguments):
+    def read_amid_commits(*arguments, **expected):
+        for piece in read_whole(*arguments, **expected):
             owner.commit(next(waiting))
             states.append(as_bytes(owner.step.tables))
             yield piece
@@ -160,11 +162,63 @@ def test_a_commit_whose_answer_was_lost_can_be_stored_again(redis):
 
 def test_a_commit_is_refused_once_redis_has_forgotten_one_before_it(redis):
     waiting = batches()
-    assert not Owner(redis).commit(next(waiting), causes={12345: 1})
+    assert not Owner(redis).commit(next(waiting), made={12345: 1})
     owner = Owner(redis)
     assert owner.commit(next(waiting))
     redis.hset(COMMITS, owner.lease.epoch, 0)
     assert not owner.commit(next(waiting))
+
+
+def test_a_commit_is_refused_if_it_dropped_records_of_a_commit_that_was_made(redis):
+    waiting, sender = batches(), Owner(redis)
+    assert sender.commit(next(waiting))
+    assert Owner(redis).commit(next(waiting), forgotten={sender.lease.epoch: 2})
+    assert not Owner(redis).commit(next(waiting), forgotten={sender.lease.epoch: 1})
+
+
+def test_pages_from_a_server_that_has_not_seen_the_claim_give_no_lease(redis, owner, monkeypatch):
+    read_whole = lease.read_whole
+
+    def read_from_behind(*arguments, epoch):
+        redis.hset(PLACE.head, "epoch", owner.lease.epoch)
+        try:
+            yield from read_whole(*arguments, epoch=epoch)
+        finally:
+            redis.hset(PLACE.head, "epoch", epoch)
+
+    monkeypatch.setattr(lease, "read_whole", read_from_behind)
+    assert on_loop(lease.are_held, redis, [Owner(redis).lease]) == [False]
+
+
+@pytest.mark.parametrize("repairer", ["the same owner", "the next owner"])
+@pytest.mark.parametrize("command", ["setrange", "exists", "smembers", "hincrby", "hset"])
+def test_a_commit_that_redis_cuts_short_is_never_read_and_is_finished_later(redis, command, repairer):
+    owner, waiting = Owner(redis), (batch for batch in batches(size=3_000) if batch.events["time"].any())
+    assert owner.commit(next(waiting))
+    before, commit = as_bytes(owner.step.tables), owner.prepare(next(waiting))
+
+    redis.execute_command("ACL SETUSER default", f"-{command}")
+    for _ in range(2):
+        with pytest.raises(ResponseError) as refusal:
+            on_loop(lease.store, redis, [commit])
+        assert may_pass(refusal.value)
+    with pytest.raises(ResponseError):
+        Owner(redis)
+    began = command != "hset"  # which is the first write
+    assert read_heads(redis, [PLACE])[PLACE].unfinished == began
+    stored = StoredPartition(redis, DEPLOYED, PLACE)
+    reads = (snapshot.read_partition, snapshot._read_with_journal, lambda *_: stored.rows("items", [0]))
+    for read in (*reads, lambda *_: stored.code("item", "x"))[: 4 * began]:
+        with pytest.raises((TruestarError, ResponseError), match="refused part of a commit"):
+            read(redis, PLACE)
+    redis.execute_command("ACL SETUSER default", f"+{command}")
+
+    if repairer == "the same owner":
+        assert on_loop(lease.store, redis, [commit]) == [True]
+    stands = began or repairer == "the same owner"
+    assert as_bytes(Owner(redis).step.tables) == (as_bytes(owner.step.tables) if stands else before)
+    assert on_loop(lease.commits_made, redis, [owner.lease.epoch]) == {owner.lease.epoch: 1 + stands}
+    assert not read_heads(redis, [PLACE])[PLACE].unfinished
 
 
 def test_a_lost_page_is_refused(redis, owner):
