@@ -16,6 +16,8 @@ DEPLOYMENT = "truestar:deployment"
 COMMITS = "truestar:commits"
 REACH = "truestar:reach"
 REFINEMENT = "truestar:refinement"
+STAGED = "truestar:staged"
+TURN = "truestar:turn"
 
 UNFINISHED = "Redis refused part of a commit, which a worker finishes once Redis takes its writes again"
 

@@ -9,15 +9,14 @@ import numpy as np
 from redis import Redis
 from redis.asyncio import Redis as AsyncRedis
 
-from state.deployment import Deployment
+from state.deployment import Deployment, find_deployment, superseded
 from state.layout import COMMITS, DEPLOYMENT, Place, script
 from state.patch import patch_of
 from state.progress import Progress, progress_from
 from state.rows import Overtaken, read_whole, sizes_from
 from truestar.engine.table import Table
-from truestar.errors import TruestarError
 
-_CLAIM, _COMMIT, _SETTLE = script("finish", "claim"), script("finish", "commit"), script("settle")
+_CLAIM, _COMMIT, _SETTLE = script("current", "finish", "claim"), script("finish", "commit"), script("settle")
 _LOST = 0  # an epoch that no partition has
 
 
@@ -46,21 +45,24 @@ class Commit(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-def claim(redis: Redis, deployment: Deployment, place: Place, tables: Mapping[str, Table]) -> tuple[Lease, bytes]:
-    """Fence every earlier owner, and fill the tables. Also returns any outbox that the last commit left unsent."""
+def fence(redis: Redis, deployment: Deployment, place: Place) -> tuple[Lease, dict[str, int], bytes]:
+    """Shut every earlier owner out. Also returns the bytes in each table, and any outbox that was left unsent."""
     answer: Any = redis.eval(_CLAIM, 4, *_keys(place), DEPLOYMENT, deployment.id)
     if answer is None:
-        raise TruestarError(
-            "the state in Redis was emptied or replaced while this worker ran: "
-            "restore a backup and start again, or start with --rebuild"
-        )
+        raise superseded(deployment, find_deployment(redis))
     epoch, progress, sizes, outbox = answer
+    return Lease(place, int(epoch), progress_from(progress)), sizes_from(sizes), outbox or b""
+
+
+def claim(redis: Redis, deployment: Deployment, place: Place, tables: Mapping[str, Table]) -> tuple[Lease, bytes]:
+    """`fence` a partition, and fill the tables. If it changes hands meanwhile, the lease is a lost one."""
+    lease, sizes, outbox = fence(redis, deployment, place)
     try:
-        for name, size in sizes_from(sizes).items():
-            _load(tables[name], size, read_whole(redis, place, name, size, epoch=epoch))
+        for name, size in sizes.items():
+            _load(tables[name], size, read_whole(redis, place, name, size, epoch=b"%d" % lease.epoch))
     except Overtaken:
-        epoch, outbox = _LOST, None
-    return Lease(place, int(epoch), progress_from(progress)), outbox or b""
+        lease.epoch, outbox = _LOST, b""
+    return lease, outbox
 
 
 def _keys(place: Place) -> tuple[str, ...]:
@@ -78,11 +80,15 @@ def _load(table: Table, size: int, pieces: Iterable[tuple[int, bytes]]) -> None:
 
 
 def prepare(lease: Lease, tables: Mapping[str, Table], outbox: bytes, premises: Premises) -> Commit:
-    """The lease's next commit."""
-    lease.commits += 1
+    """The commit of what has changed in the tables."""
     sizes = {name: (table.released + len(table)) * table.view.at.itemsize for name, table in tables.items()}
+    return next_commit(lease, sizes, patch_of(tables), outbox, premises)
+
+
+def next_commit(lease: Lease, sizes: Mapping[str, int], patch: bytes, outbox: bytes, premises: Premises) -> Commit:
+    lease.commits += 1
     encoded = map(msgspec.json.encode, (premises.made, premises.forgotten, lease.progress, sizes))
-    return Commit(lease, (lease.epoch, lease.commits, *encoded, outbox, patch_of(tables)))
+    return Commit(lease, (lease.epoch, lease.commits, *encoded, outbox, patch))
 
 
 async def store(redis: AsyncRedis, commits: Sequence[Commit]) -> list[bool]:

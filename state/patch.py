@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from state.layout import PAGE_BYTES
 from truestar.compiled import compiled
 from truestar.engine.table import Table, marked_rows
 from truestar.events.ids import copy_bytes
@@ -26,6 +27,18 @@ def patch_of(tables: Mapping[str, Table]) -> bytes:
         runs, data = _changes(at.view(np.uint8), at.itemsize, changed, table.saved, size[0], table.released)
         if len(runs):
             parts += [_HEADER.pack(len(name), len(runs)), name.encode(), runs.astype("<i8", copy=False).data, data.data]
+    return b"".join(parts)
+
+
+def patch_between(before: Mapping[str, bytearray], after: Mapping[str, bytearray]) -> bytes:
+    """The pages that differ. What a table no longer covers is zeroed."""
+    parts: list[bytes | bytearray] = []
+    for name in before | after:
+        old = before.get(name, bytearray())
+        new = after.get(name, bytearray()).ljust(len(old), b"\0")
+        for start in range(0, len(new), PAGE_BYTES):
+            if (page := new[start : start + PAGE_BYTES]) != old[start : start + PAGE_BYTES]:
+                parts += [_HEADER.pack(len(name), 1), name.encode(), _RUN.pack(start, len(page)), page]
     return b"".join(parts)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import msgspec
 from redis import Redis
 
-from state.layout import Place, script
+from state.layout import FORMAT, Place, script
 
 _HEADS = script("heads")
 
@@ -19,6 +19,7 @@ class Position(msgspec.Struct, frozen=True):
 
 
 class Progress(msgspec.Struct):
+    format: str = FORMAT  # of the partition's tables; it lags the deployment's during an upgrade
     positions: dict[str, dict[int, Position]] = {}  # by topic and partition
     sent: dict[int, int] = {}  # the last sequence number sent to each partition of the next stage
     seen: dict[int, int] = {}  # and the last received from each of the stage before
@@ -41,7 +42,10 @@ class Head(NamedTuple):
 
 
 def progress_from(stored: bytes | None) -> Progress:
-    return msgspec.json.decode(stored or b"{}", type=Progress)
+    if not stored:
+        return Progress()
+    fields = {"format": "2.2"} | msgspec.json.decode(stored)  # That format did not name itself here.
+    return msgspec.convert(fields, Progress, str_keys=True)
 
 
 def read_heads(redis: Redis, places: Sequence[Place]) -> dict[Place, Head]:

@@ -13,6 +13,7 @@ from state.connection import connect, explained
 from state.deployment import Deployment, read_deployment
 from state.layout import Place, script
 from state.rows import StoredPartition, empty_tables
+from state.snapshot import read_snapshot
 from truestar.engine.records import RATING
 from truestar.events.batch import NONE
 from truestar.events.ids import Ids
@@ -84,4 +85,7 @@ def live_lookup(redis: Redis, settings: Settings) -> Lookup:
 def reading(settings: Settings) -> Iterator[Lookup]:
     """For a command: it connects, and turns Redis's errors into ours."""
     with connect(settings.redis) as redis, explained(redis):
-        yield live_lookup(redis, settings)
+        if read_deployment(redis).needs_upgrade:  # Only a whole partition can be read in an earlier format.
+            yield Lookup(State.of(read_snapshot(redis)), settings.web.ledger_rows)
+        else:
+            yield live_lookup(redis, settings)

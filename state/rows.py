@@ -1,7 +1,7 @@
 """Reading rows straight from Redis, without loading a table."""
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import msgspec
@@ -10,6 +10,7 @@ from redis import Redis
 
 from state.deployment import REBUILD, Deployment
 from state.layout import PAGE_BYTES, Place, Stage, script
+from state.migrations.stored import RawTables
 from truestar.engine.items import ItemStep
 from truestar.engine.names import hash_of
 from truestar.engine.step import Tables
@@ -66,6 +67,15 @@ def read_whole(
         yield start, _complete(answers[: len(spans)], spans)
 
 
+def read_raw(redis: Redis, place: Place, sizes: Mapping[str, int], **expected: bytes | None) -> RawTables:
+    """Whole tables, as `read_whole` reads them."""
+    tables = {name: bytearray(size) for name, size in sizes.items()}
+    for name, table in tables.items():
+        for start, piece in read_whole(redis, place, name, len(table), **expected):
+            table[start : start + len(piece)] = piece
+    return tables
+
+
 def _complete(parts: Any, spans: list[tuple[str, int, int]]) -> bytes:
     for part, (page, first, last) in zip(parts, spans, strict=True):
         if len(part) != last + 1 - first:
@@ -77,7 +87,7 @@ class StoredPartition:
     """One partition of `users` or `items`. Each call sees one commit; two calls may see two."""
 
     def __init__(self, redis: Redis, deployment: Deployment, place: Place) -> None:
-        self.place, self._redis, self._salt = place, redis, deployment.id
+        self.place, self._redis, self._salt = place, redis, deployment.salt
         self._types = {name: rows.dtype for name, rows in empty_tables(place.stage).items()}
 
     @classmethod

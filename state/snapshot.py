@@ -1,39 +1,57 @@
 """Reading whole partitions while workers commit, without holding Redis up."""
 
 import secrets
+import time
 from typing import Any
 
 import numpy as np
 from redis import Redis
 
-from state.deployment import read_deployment
-from state.layout import UNFINISHED, Place
+from state.deployment import Deployment, read_deployment
+from state.layout import FORMAT, UNFINISHED, Place
+from state.migrations import STOPPED_CLOCK, migrate
+from state.migrations.stored import RawTables
 from state.patch import writes_in
-from state.rows import Overtaken, empty_tables, read_whole, sizes_from
+from state.rows import Overtaken, empty_tables, read_raw, read_whole, sizes_from
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables
 from truestar.errors import TruestarError
 
 _JOURNAL_SECONDS = 20
 """How long Redis goes on keeping commits for a reader that has fallen silent."""
+_UPGRADE_SECONDS, _LOOK_EVERY = 60, 0.2
 
 
 def read_snapshot(redis: Redis) -> Snapshot:
     """Each partition as one of its commits left it. Items are read first, so the users include every rater."""
-    deployment = read_deployment(redis)
-    items = [read_partition(redis, Place("items", number)) for number in range(deployment.partitions)]
-    users = [read_partition(redis, Place("users", number)) for number in range(deployment.partitions)]
-    return Snapshot(users, items, deployment.scale)
+    while True:
+        deployment = _outside_an_upgrade(redis)
+        numbers = range(deployment.partitions)
+        items = [read_partition(redis, Place("items", number), deployment.format) for number in numbers]
+        users = [read_partition(redis, Place("users", number), deployment.format) for number in numbers]
+        if read_deployment(redis) == deployment:
+            return Snapshot(users, items, deployment.scale)
 
 
-def read_partition(redis: Redis, place: Place) -> Tables:
+def read_partition(redis: Redis, place: Place, format: str = FORMAT) -> Tables:
+    """In the present format, whichever it is stored in."""
     # The first way writes nothing, so it also serves on a replica and when Redis is out of memory.
     try:
         tables = _read_if_still(redis, place)
     except Overtaken:
         tables = _read_with_journal(redis, place)
+    migrate(format, place.stage, tables, STOPPED_CLOCK)
     empty = empty_tables(place.stage)
-    return {name: np.frombuffer(tables[name], rows.dtype) if tables[name] else rows for name, rows in empty.items()}
+    return {name: np.frombuffer(tables[name], rows.dtype) if tables.get(name) else rows for name, rows in empty.items()}
+
+
+def _outside_an_upgrade(redis: Redis) -> Deployment:
+    deadline = time.monotonic() + _UPGRADE_SECONDS
+    while (deployment := read_deployment(redis)).change == "upgrade":
+        if time.monotonic() > deadline:
+            raise TruestarError("the state in Redis is part of the way through an upgrade: a worker will finish it")
+        time.sleep(_LOOK_EVERY)
+    return deployment
 
 
 def _check_finished(unfinished: bytes | None) -> None:
@@ -41,23 +59,18 @@ def _check_finished(unfinished: bytes | None) -> None:
         raise TruestarError(UNFINISHED)
 
 
-def _blank(place: Place, sizes: bytes | str | None) -> dict[str, bytearray]:
-    stored = sizes_from(sizes)
-    return {name: bytearray(stored.get(name, 0)) for name in empty_tables(place.stage)}
+def _wanted(sizes: bytes | None) -> dict[str, int]:
+    return {name: size for name, size in sizes_from(sizes).items() if not name.endswith("_index")}
 
 
-def _read_if_still(redis: Redis, place: Place) -> dict[str, bytearray]:
+def _read_if_still(redis: Redis, place: Place) -> RawTables:
     head: Any = redis.hmget(place.head, ["commits", "sizes", "unfinished"])
     commits, sizes, unfinished = head
     _check_finished(unfinished)
-    tables = _blank(place, sizes)
-    for name, table in tables.items():
-        for start, piece in read_whole(redis, place, name, len(table), commits=commits, unfinished=unfinished):
-            table[start : start + len(piece)] = piece
-    return tables
+    return read_raw(redis, place, _wanted(sizes), commits=commits, unfinished=unfinished)
 
 
-def _read_with_journal(redis: Redis, place: Place) -> dict[str, bytearray]:
+def _read_with_journal(redis: Redis, place: Place) -> RawTables:
     """Read pages of any age, then redo over them every commit made since the start."""
     journal = f"{place.head}:journal:{secrets.token_hex(8)}"
     opening = redis.pipeline()
@@ -67,7 +80,9 @@ def _read_with_journal(redis: Redis, place: Place) -> dict[str, bytearray]:
     opening.hmget(place.head, ["sizes", "unfinished"])
     sizes, unfinished = opening.execute()[-1]
     _check_finished(unfinished)
-    tables, patches = _blank(place, sizes), []
+    tables = {name: bytearray() for name in empty_tables(place.stage)}
+    tables |= {name: bytearray(size) for name, size in _wanted(sizes).items()}
+    patches = []
     for name, table in tables.items():
         for start, piece in read_whole(redis, place, name, len(table)):
             table[start : start + len(piece)] = piece

@@ -24,14 +24,16 @@ class Monitor:
     stages: dict[str, StageMonitor] = field(default_factory=lambda: {name: StageMonitor() for name in STAGES})
     joined: bool = False  # a member of the consumer group, and not rebalancing
     events: Counter[str] = field(default_factory=Counter)  # accepted, by input topic
-    # changes, holds, releases, flags_raised, flags_cleared, dead_letters, refinements, refinement_failures, fenced
+    # changes, holds, releases, flags_raised, flags_cleared, dead_letters, future_times, refinements,
+    # refinement_failures, fenced
     counts: Counter[str] = field(default_factory=Counter)
     on_commit: list[Callable[[str, float], object]] = field(default_factory=list)  # given the stage and seconds taken
 
     def summary(self) -> str:
         """What this worker has done since it started."""
+        ahead = self.counts["future_times"]
         return (
             f"Read {self.events.total():,} events and refused {self.counts['dead_letters']:,}; "
             f"held {self.counts['holds']:,} ratings and raised {self.counts['flags_raised']:,} flags. "
             f"Input records waiting: {self.stages['intake'].lag:,}."
-        )
+        ) + (f" Events dated in the future, and given their record's timestamp: {ahead:,}." if ahead else "")

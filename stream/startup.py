@@ -1,37 +1,58 @@
-"""Finding the deployment that a worker joins, or founding it."""
+"""Finding the deployment that a worker joins: founding it, upgrading it or rebuilding it first if need be."""
 
-import secrets
+import asyncio
+import logging
 
-from aiokafka import TopicPartition
 from redis import Redis
 
-from state.deployment import Deployment, create_deployment, find_deployment
+from state.deployment import Deployment, create_deployment, find_deployment, new_id, read_deployment
 from state.requirements import check_server
+from state.turn import turn
 from stream.kafka.cluster import EARLIEST, LATEST, Cluster
-from stream.topics import INPUTS, INTERNAL, OUTPUTS, ensure_topics
+from stream.topics import INPUTS, INTERNAL, OUTPUTS, offsets_by_topic, provide_topics
+from stream.upgrade import upgrade
 from truestar.errors import TruestarError
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings
 
+log = logging.getLogger(__name__)
+
 DEFAULT_PARTITIONS = 4
-_ID_BITS = 48  # exact in Lua's numbers
+_TURN_EVERY = 0.25  # seconds
 
 
 async def open_deployment(cluster: Cluster, redis: Redis, *, rebuild: bool, accept_loss: bool) -> Deployment:
-    settings = cluster.settings
+    settings, has_waited = cluster.settings, False
     _check_names(settings)
     check_server(redis)
     deployment = find_deployment(redis) or await _found(cluster, redis, rebuild, accept_loss)
-    deployment.check(settings)
+    deployment.check_topics(settings)
+    if not (rebuild or deployment.change):  # A mistaken start must not stop the running workers.
+        deployment.check(settings)
     await provide_topics(cluster, deployment.partitions)
+    while deployment.needs_upgrade or deployment.change or (rebuild and deployment.differences(settings)):
+        with turn(redis) as is_ours:
+            if is_ours:
+                await _change(cluster, redis, rebuild, accept_loss)
+            else:
+                if not has_waited:
+                    log.info("Waiting for another worker to upgrade or rebuild the state.")
+                has_waited = await asyncio.sleep(_TURN_EVERY, True)
+        deployment = read_deployment(redis)
+    deployment.check(settings)
     return deployment
 
 
-async def provide_topics(cluster: Cluster, partitions: int) -> None:
-    await ensure_topics(cluster, (*INPUTS, *INTERNAL, *OUTPUTS), partitions)
-    for topic, count in (await cluster.partitions(*map(cluster.settings.topics.name, INTERNAL))).items():
-        if 0 < count < partitions:
-            raise TruestarError(f"topic {topic} has too few partitions ({count}): raise them to {partitions}")
+async def _change(cluster: Cluster, redis: Redis, rebuild: bool, accept_loss: bool) -> None:
+    if (deployment := read_deployment(redis)).needs_upgrade:
+        await upgrade(cluster, redis, deployment)
+        return
+    from stream import rebuild as rebuilding  # It loads Polars, for which a worker has no other use.
+
+    if deployment.change:
+        rebuilding.abandon(redis, deployment)
+    elif rebuild and deployment.differences(cluster.settings):
+        await rebuilding.rebuild(cluster, redis, deployment, accept_loss)
 
 
 async def _found(cluster: Cluster, redis: Redis, rebuild: bool, accept_loss: bool) -> Deployment:
@@ -54,22 +75,16 @@ async def _found(cluster: Cluster, redis: Redis, rebuild: bool, accept_loss: boo
             "restore a backup, or add --accept-loss and publish the older events again"
         )
     deployment = Deployment(
-        id=secrets.randbits(_ID_BITS),
+        id=new_id(),
+        salt=new_id(),
         partitions=partitions,
         method=settings.method,
         scale=settings.scale or FIVE_STARS,
         topics={topic: name(topic) for topic in (*INPUTS, *INTERNAL)},
-        starts=_by_topic(inputs | internal),
+        starts=offsets_by_topic(inputs | internal),
         version_base=redis.time()[0] * 10**6 if rebuild else 0,
     )
     return create_deployment(redis, deployment)
-
-
-def _by_topic(offsets: dict[TopicPartition, int]) -> dict[str, list[int]]:
-    lists: dict[str, list[int]] = {}
-    for (topic, _), offset in sorted(offsets.items()):
-        lists.setdefault(topic, []).append(offset)
-    return lists
 
 
 def _check_names(settings: Settings) -> None:

@@ -10,7 +10,7 @@ from redis import Redis
 
 from state.connection import connect, explained
 from state.deployment import Deployment, find_deployment, read_deployment
-from state.layout import UNFINISHED, Place, Stage, places_of
+from state.layout import TURN, UNFINISHED, Place, Stage, places_of
 from state.progress import Head, read_heads
 from state.refinement import Refinement, input_count, read_refinement
 from stream.kafka.cluster import LATEST, Cluster
@@ -146,13 +146,21 @@ async def wait_until_caught_up(
     with connect(settings.redis) as redis, explained(redis):
         async with Cluster(settings) as cluster:
             watch = _Watch(cluster, redis, patience, on_wait)
-            status = await watch.look()
-            for awaited in (_input, _users, _items, _refinement, _output):
-                goal = status
-                while why := awaited(status, goal):
-                    await watch.pause(UNFINISHED if status.unfinished else why)
-                    status = await watch.look()
+            while not (status := await _follow(watch)):
+                pass
             return status
+
+
+async def _follow(watch: "_Watch") -> Status | None:
+    """None if the state was upgraded or rebuilt meanwhile."""
+    status = await watch.look()
+    for awaited in (_input, _users, _items, _refinement, _output):
+        goal = status
+        while why := awaited(status, goal):
+            await watch.pause(UNFINISHED if status.unfinished else why)
+            if (status := await watch.look()).deployment != goal.deployment:
+                return None
+    return status
 
 
 class _Watch:
@@ -164,10 +172,15 @@ class _Watch:
     async def look(self) -> Status:
         while True:
             try:
-                if await asyncio.to_thread(find_deployment, self._redis):
+                deployment = await asyncio.to_thread(find_deployment, self._redis)
+                if deployment and not deployment.change:
                     status = await read_status(self._cluster, self._redis)
                     break
-                why = "no worker has started on this Redis"
+                why = (
+                    f"the {deployment.change} is not finished" if deployment else "no worker has started on this Redis"
+                )
+                if await asyncio.to_thread(self._redis.exists, TURN):  # A worker is at it.
+                    self._moved_at = time.monotonic()
             except Exception as error:
                 if not may_pass(error):
                     raise

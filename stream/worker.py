@@ -11,6 +11,7 @@ from typing import Any
 from faust.types import StreamT, TopicT
 
 from state.connection import connect, connect_async, explained
+from state.deployment import check_current
 from stream.context import Context
 from stream.kafka.cluster import Cluster
 from stream.monitor import Monitor
@@ -20,8 +21,9 @@ from stream.stages.intake import Intake
 from stream.stages.items import Items
 from stream.stages.stage import Stage
 from stream.stages.users import Users
-from stream.startup import open_deployment, provide_topics
+from stream.startup import open_deployment
 from stream.tables import RedisTable
+from stream.topics import provide_topics
 from stream.transport import BatchApp, Delivery
 from stream.tuning import keep_tuned
 from stream.warmup import compile_kernels
@@ -91,8 +93,8 @@ class Worker:
         settings = self._context.settings
         log.info("Joining group %s, with method %s and scale %s.", self.app.conf.id, settings.method, settings.scale)
         await self.app.join()
-        chores = (self._keep_house(), self._log_progress(), keep_tuned(), self._refiner.run(), self._stopping.wait())
-        beside = list(map(asyncio.create_task, chores))
+        chores = (self._keep_house, self._watch_deployment, self._log_progress, keep_tuned, self._refiner.run)
+        beside = [asyncio.create_task(chore()) for chore in (*chores, self._stopping.wait)]
         feeds = [
             asyncio.create_task(self.app.feed(topic, stage.poll, self._stopping))
             for stage, topic in self._stages.items()
@@ -118,6 +120,12 @@ class Worker:
                 await self._commit_offsets()
         except TimeoutError:
             log.warning("A server is not answering. The next owner will finish the batches in hand.")
+
+    async def _watch_deployment(self) -> None:
+        """A worker with no partitions makes no claim that would show an upgrade or a rebuild."""
+        while True:
+            await asyncio.sleep(_HOUSEKEEPING_SECONDS)
+            await persist(lambda: asyncio.to_thread(check_current, self._context.redis, self._context.deployment))
 
     async def _keep_house(self) -> None:
         while True:

@@ -93,7 +93,7 @@ class Engine:
         record = msgspec.json.encode(
             {name: value for name, value in event.items() if value is not None}, enc_hook=_plain
         )
-        batch, refused = self._decoder.decode(topic, [record], [int(clock.time() * 1000)])
+        batch, refused = self._decoder.decode(topic, [record], [clock.time() * 1000])
         if refused:
             raise TruestarError(refused[0][1])
         self._pipeline.apply(batch)

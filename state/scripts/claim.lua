@@ -1,7 +1,4 @@
--- Become a partition's owner. It follows finish.lua.
-local stored = redis.call('GET', KEYS[4])
-if not stored or cjson.decode(stored).id ~= tonumber(ARGV[1]) then return false end
-
+-- Become a partition's owner. It follows current.lua and finish.lua.
 -- The epoch follows the clock, so that it rises even after a backup is restored.
 local now, former = redis.call('TIME'), tonumber(repair() or 0)
 local epoch = math.max(former + 1, now[1] * 1e6 + now[2])

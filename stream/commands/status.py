@@ -64,7 +64,9 @@ def _show(now: Status) -> None:
         console.print(f"Topic {topic} ends before what was read of it: see a worker's log.", soft_wrap=True)
     for place in now.unfinished:
         console.print(f"In {place}, {UNFINISHED}.", soft_wrap=True)
-    behind = any(map(now.waiting, STAGES)) or now.unsent() or now.is_unrefined() or now.shrunken
+    if deployment.change:
+        console.print(f"The {deployment.change} is unfinished.")
+    behind = any(map(now.waiting, STAGES)) or now.unsent() or now.is_unrefined() or now.shrunken or deployment.change
     console.print("Not caught up." if behind else "Caught up.")
 
 

@@ -18,7 +18,11 @@ log = logging.getLogger(__name__)
 
 @click.command()
 @with_settings("broker", "redis", "partitions", "method", "scale", "refine", "detectors", "http")
-@click.option("--rebuild", is_flag=True, help="If Redis is empty, read the input again from its beginning.")
+@click.option(
+    "--rebuild",
+    is_flag=True,
+    help="Change the partitions, method or scale of the stored state. If Redis is empty, read the input again.",
+)
 @click.option("--accept-loss", is_flag=True, help="Go on even if Kafka has lost events that were not yet applied.")
 @click.option("--json-logs", is_flag=True, help="Log one JSON object on each line.")
 @click.option("--verbose", "-v", is_flag=True, help="Also log what Faust and the Kafka client do.")

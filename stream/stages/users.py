@@ -23,7 +23,7 @@ class Users(Receiver[UserStep]):
         self._items.offer(stored)
 
     def _new_step(self) -> UserStep:
-        return UserStep(self.context.deployment.id)
+        return UserStep(self.context.deployment.salt)
 
     def _apply(self, partition: StepPartition[UserStep], batches: list[Batch], draft: Draft) -> None:
         for batch in batches:

@@ -17,6 +17,7 @@ _COUNTERS = {
     "releases": ("releases", "Held ratings released."),
     "changes": ("reputation_changes", "Reputation changes published."),
     "dead_letters": ("dead_letters", "Records refused."),
+    "future_times": ("future_times", "Events dated in the future, and given their record's timestamp."),
     "refinements": ("refinements", "Refinement passes finished."),
     "refinement_failures": ("refinement_failures", "Refinement passes that failed."),
     "fenced": ("fenced", "Partitions let go because another worker had claimed them."),

@@ -90,7 +90,7 @@ def list_ratings(lookup: Lookup, query: RatingsQuery) -> views.Ratings:
 
 
 def list_audit(lookup: Lookup, query: AuditQuery) -> views.Audit:
-    """Moderation commands that have been applied, newest first."""
+    """Moderation commands that have been applied, last received first."""
     return lists.audit_log(lookup.state, query.page, query.user, query.item)
 
 

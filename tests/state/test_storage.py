@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from redis import ResponseError
 
-from state import lease, snapshot
+from state import lease, rows, snapshot
 from state.connection import address_of, connect, connect_async
 from state.deployment import Deployment, create_deployment, find_deployment
 from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, Place
@@ -25,7 +25,7 @@ from truestar.scale import FIVE_STARS
 from truestar.settings import Settings
 
 PLACE = Place("items", 0)
-DEPLOYED = Deployment(id=2**47 + 5, partitions=1, method="guard", scale=FIVE_STARS, topics={}, starts={})
+DEPLOYED = Deployment(id=2**47 + 5, salt=2**46, partitions=1, method="guard", scale=FIVE_STARS, topics={}, starts={})
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ class Owner:
     """The item partition's writer."""
 
     def __init__(self, redis):
-        self.redis, self.users, self.step = redis, UserStep(), ItemStep(Settings(), DEPLOYED.id)
+        self.redis, self.users, self.step = redis, UserStep(), ItemStep(Settings(), DEPLOYED.salt)
         self.tables = self.step.stored
         self.lease, self.unsent = lease.claim(redis, DEPLOYED, PLACE, self.tables)
 
@@ -100,7 +100,7 @@ def test_pairs_that_memory_has_released_stay_whole_in_redis(redis):
     place, kept = Place("users", 0), UserStep()
     for turn, batch in enumerate(batches_of(generate(30_000, votes=0).log, size=2_500)):
         if turn % 5 == 0:
-            step = UserStep(DEPLOYED.id)
+            step = UserStep(DEPLOYED.salt)
             held, _ = lease.claim(redis, DEPLOYED, place, step.stored)
         assert step.apply(batch).events.tobytes() == kept.apply(batch).events.tobytes()
         assert on_loop(lease.store, redis, [lease.prepare(held, step.stored, b"", lease.Premises())]) == [True]
@@ -127,7 +127,7 @@ def test_a_reader_gets_one_commits_state_while_more_are_made(redis, monkeypatch)
     owner, waiting, states = Owner(redis), batches(size=150), []
     for _ in range(20):
         owner.commit(next(waiting))
-    read_whole = snapshot.read_whole
+    read_whole = rows.read_whole
 
     def read_amid_commits(*arguments, **expected):
         for piece in read_whole(*arguments, **expected):
@@ -135,7 +135,8 @@ def test_a_reader_gets_one_commits_state_while_more_are_made(redis, monkeypatch)
             states.append(as_bytes(owner.step.tables))
             yield piece
 
-    monkeypatch.setattr(snapshot, "read_whole", read_amid_commits)
+    for module in (rows, snapshot):
+        monkeypatch.setattr(module, "read_whole", read_amid_commits)
     assert as_bytes(snapshot.read_partition(redis, PLACE)) == states[-1] != states[0]
     owner.commit(next(waiting))
     assert not redis.keys("*journal*") and not redis.exists(PLACE.readers)

@@ -74,7 +74,7 @@ def apply_to_accounts(accounts: Accounts, coded: np.ndarray, outgoing: np.ndarra
         event, soon = coded[k], coded[min(k + AHEAD, len(coded) - 1)]
         prefetch(accounts.users.at, soon.user)
         expect(accounts.seen_index, soon.user, soon.item)
-        _open_accounts(accounts, max(event.user, event.author))
+        _open_accounts(accounts, event.user)
         if event.user == NONE:
             continue
         user = accounts.users.at[event.user]

@@ -8,7 +8,7 @@ from truestar.compiled import inlined, lean, part
 from truestar.engine.cases import apply_detection
 from truestar.engine.index import expect, find
 from truestar.engine.ledger import hear_of, rescore, reweigh, stands
-from truestar.engine.moderation import ban_or_unban, erase, hold_or_release, settle_flag
+from truestar.engine.moderation import ban_or_unban, erase, hold_or_release, restore_ruling, settle_flag
 from truestar.engine.prefetch import AHEAD, prefetch
 from truestar.engine.ratings import apply_rating
 from truestar.engine.records import LOCKSTEP_MARK, WEIGHED_MARK
@@ -83,6 +83,8 @@ def _apply_to_item(shard: Shard, event: Record) -> None:
         review(book, event.item, item.arrivals, True, item.time)
     elif event.kind == Kind.DETECTED:
         apply_detection(book, event)
+    elif event.user != NONE and event.kind == Kind.RULING:
+        restore_ruling(shard, event)
     elif event.user != NONE and event.kind == Kind.VOTE_WEIGHT:
         apply_vote_weight(shard, event)
     elif event.user != NONE and (event.kind == Kind.LOCKSTEP or event.kind == Kind.RATING_WEIGHT):

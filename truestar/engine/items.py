@@ -7,7 +7,7 @@ from truestar.engine.dispatch import apply_to_shard
 from truestar.engine.index import SALT, PairIndex
 from truestar.engine.rules import Rules, as_record, mode_of
 from truestar.engine.shard import Book, Shard
-from truestar.engine.step import Step, may_create, runs_to_erasure
+from truestar.engine.step import Step, copy_of, may_create, runs_to_erasure
 from truestar.engine.table import Table
 from truestar.events.batch import NONE, Batch, Kind
 from truestar.scale import FIVE_STARS
@@ -50,17 +50,35 @@ class ItemStep(Step):
     def apply(self, batch: Batch) -> None:
         """Take in events from the user step or from refinement."""
         for run in runs_to_erasure(batch):
-            # A command about a user goes to every partition, and means nothing where the user is unknown.
-            events = self._coded(run, may_create(run.events) & (run.events["item"] != NONE))
-            last = events[-1]
+            # The user step has dropped the erased users' own events, but knows nothing of a vote's author.
+            erased = self.erasures.cover(run.users, run.events["author"], run.events["time"])
+            if erased.any():
+                run = run[~erased | (run.events["kind"] != Kind.VOTE)]
+            coded = events = self._coded(run)
             while len(events):
                 events = events[apply_to_shard(self._with_room_for(events), events) :]
-            if last["kind"] == Kind.ERASE and last["user"] != NONE:
-                self.user_names.erase(int(last["user"]))
+            if len(run):
+                self._erase_at_end(run, coded)
 
     def mark_saved(self) -> None:
         super().mark_saved()
         self.decisions.clear()
+
+    def _coded(self, batch: Batch) -> np.ndarray:
+        """A copy of the events with this partition's codes in place of the batch's."""
+        events = copy_of(batch.events)
+        # A command about a user goes to every partition, and means nothing where the user is unknown.
+        create = may_create(events) & (events["item"] != NONE)
+        events["item"] = self.item_names.codes(batch.items, events["item"], create)
+        if (events["author"] == NONE).all():
+            events["user"] = self.user_names.codes(batch.users, events["user"], create)
+        else:
+            # Interleaved, so that codes follow the order of events wherever a batch ends.
+            both = np.stack([events["user"], events["author"]], axis=1).ravel()
+            events["user"], events["author"] = (
+                self.user_names.codes(batch.users, both, create.repeat(2)).reshape(-1, 2).T
+            )
+        return events
 
     def _with_room_for(self, events: np.ndarray) -> Shard:
         tables, kinds = self.tables, np.bincount(events["kind"], minlength=Kind.RELEASE + 1).tolist()

@@ -23,6 +23,15 @@ def _rule_on(shard: Shard, row: int, ruling: int, time: float) -> None:
 
 
 @part
+def restore_ruling(shard: Shard, event: Record) -> None:
+    """Also on a retraction, from which a hold passes to the user's next rating."""
+    row = find(shard.ledger_index, event.user, event.item)
+    if row != NONE:
+        _rule_on(shard, row, int(event.value), shard.book.items.at[event.item].time)
+        edit(shard.book.ledger, row).ruling = int(event.value)
+
+
+@part
 def ruling_for(shard: Shard, rating: Record) -> int:
     """The latest ruling that was waiting for an arriving rating."""
     row = shard.book.items.at[rating.item].latest_rule

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-FORMAT = 2
+FORMAT = 3
 
 BINS = 5
 """Any scale is cut into this many bins, centred on its ends and quarter points: on 1:5, one for each star."""
@@ -59,6 +59,9 @@ class Ending(IntEnum):
     DISMISSED = 3
 
 
+# Every partition of both steps has all erasures.
+ERASURE = np.dtype([("digest", "<u8"), ("time", "<f8"), ("length", "<i4")])  # of the id, in characters
+
 # ---- The user step
 
 USER = np.dtype(
@@ -87,8 +90,11 @@ AUDIT = np.dtype(
         ("by", "<i4"),  # into the texts, as is note
         ("note", "<i4"),
         ("kind", "u1"),
+        ("received", "<f8"),  # its record's timestamp, or NO_TIME if that is not known
     ]
 )
+ERASED_USER = -2
+"""The `user` of an audit entry that came after that user's erasure."""
 
 # ---- The item step. A field named latest_* starts a chain of rows, newest first, that earlier_* continues.
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from truestar.engine.erasures import Erasures
 from truestar.engine.names import Names
 from truestar.engine.table import Table
 from truestar.events.batch import FIRST_REFINEMENT, NONE, Batch, Kind
@@ -24,7 +25,8 @@ class Step:
 
     def __init__(self, tables: dict[str, Table], salt: int, **names: Names) -> None:
         self.user_names, self.item_names = Names(salt), Names(salt)
-        self.tables, self.indexes = tables, {}
+        self.erasures = Erasures()
+        self.tables, self.indexes = tables | {"erasures": self.erasures.table}, {}
         for what, interned in {"user": self.user_names, "item": self.item_names, **names}.items():
             self.tables |= {f"{what}_data": interned.data, f"{what}_bounds": interned.bounds}
             self.indexes[f"{what}_index"] = interned.index
@@ -41,19 +43,15 @@ class Step:
         for table in self.stored.values():
             table.mark_saved()
 
-    def _coded(self, batch: Batch, create: np.ndarray) -> np.ndarray:
-        """A copy of the events with this partition's codes in place of the batch's."""
-        events = copy_of(batch.events)
-        events["item"] = self.item_names.codes(batch.items, events["item"], create)
-        if (events["author"] == NONE).all():
-            events["user"] = self.user_names.codes(batch.users, events["user"], create)
-        else:
-            # Interleaved, so that codes follow the order of events wherever a batch ends.
-            both = np.stack([events["user"], events["author"]], axis=1).ravel()
-            events["user"], events["author"] = (
-                self.user_names.codes(batch.users, both, create.repeat(2)).reshape(-1, 2).T
-            )
-        return events
+    def _erase_at_end(self, run: Batch, coded: np.ndarray) -> str | None:
+        """If a run ends with an erasure, forget the id, and return it."""
+        if run.events["kind"][-1] not in (Kind.ERASE, Kind.FORGET) or run.events["user"][-1] == NONE:
+            return None
+        name = run.users.text(run.events["user"][-1])
+        self.erasures.add(name, run.events["time"][-1])
+        if coded["user"][-1] != NONE:
+            self.user_names.erase(int(coded["user"][-1]))
+        return name
 
 
 def copy_of(events: np.ndarray) -> np.ndarray:
@@ -68,5 +66,6 @@ def may_create(events: np.ndarray) -> np.ndarray:
 
 def runs_to_erasure(batch: Batch) -> Iterator[Batch]:
     """Cut after each erasure, since the id means someone new from there on."""
-    cuts = [0, *(np.flatnonzero(batch.events["kind"] == Kind.ERASE) + 1).tolist(), len(batch)]
+    kinds = batch.events["kind"]
+    cuts = [0, *(np.flatnonzero((kinds == Kind.ERASE) | (kinds == Kind.FORGET)) + 1).tolist(), len(batch)]
     return (batch[start:end] for start, end in pairwise(cuts) if end > start)

@@ -1,7 +1,5 @@
 """The user step."""
 
-import re
-
 import msgspec
 import numpy as np
 
@@ -12,8 +10,10 @@ from truestar.engine.names import Names
 from truestar.engine.seen import Seen
 from truestar.engine.step import Step, copy_of, may_create, runs_to_erasure
 from truestar.engine.table import Table
-from truestar.events.batch import FIRST_MODERATION, FIRST_REFINEMENT, NONE, Batch, Kind
+from truestar.events.batch import FIRST_MODERATION, NONE, Batch, Kind
 from truestar.events.ids import Ids
+
+_ENDS_HERE = np.isin(np.arange(256), [Kind.USER_REGISTERED, Kind.STANDING, Kind.FORGET])  # by kind
 
 
 class UserStep(Step):
@@ -36,45 +36,63 @@ class UserStep(Step):
 
     def apply(self, batch: Batch) -> Batch:
         """Take events in, and return those that go on to the item step."""
-        outgoing, done = copy_of(batch.events), 0
+        outgoing, onward, done = copy_of(batch.events), ~_ENDS_HERE[batch.events["kind"]], 0
         for run in runs_to_erasure(batch):
-            coded = self._coded(run, may_create(run.events))
+            rows, erased = slice(done, done := done + len(run)), self._are_about_the_erased(run)
+            onward[rows] &= ~erased
+            coded = self._coded_for_accounts(run, erased)
             self.tables["users"].reserve(len(self.user_names) - len(self.tables["users"]))
             index = self._seen.recent.reserve(int((coded["kind"] == Kind.RATING).sum()))
             users, population, seen = (self.tables[name].view for name in ("users", "population", "seen"))
-            accounts = Accounts(users, population, seen, index, self._seen.earlier)
-            apply_to_accounts(accounts, coded, outgoing[done : done + len(run)])
-            done += len(run)
-            for command in coded[(coded["kind"] >= FIRST_MODERATION) & (coded["kind"] < FIRST_REFINEMENT)]:
-                self._audit(command, batch.texts)
-            if coded["kind"][-1] == Kind.ERASE:
-                self._erase(int(coded["user"][-1]))
-        onward = (outgoing["kind"] != Kind.USER_REGISTERED) & (outgoing["kind"] != Kind.STANDING)
+            apply_to_accounts(Accounts(users, population, seen, index, self._seen.earlier), coded, outgoing[rows])
+            for row in np.flatnonzero((coded["kind"] >= FIRST_MODERATION) & (coded["kind"] < Kind.FORGET)):
+                self._audit(coded[row], batch.texts, erased[row])
+            if name := self._erase_at_end(run, coded):
+                self._scrub_texts(name, coded["time"][-1])
         return Batch(outgoing if onward.all() else outgoing[onward], batch.users, batch.items, batch.texts)
 
     def mark_saved(self) -> None:
         super().mark_saved()
         self._seen.compact()
 
-    def _audit(self, command: np.void, texts: Ids) -> None:
+    def _are_about_the_erased(self, run: Batch) -> np.ndarray:
+        """Events dated before their user's erasure. An erasure itself is never passed over, whatever its date."""
+        events, kinds = run.events, run.events["kind"]
+        if not len(self.erasures.table):
+            return np.zeros(len(run), bool)
+        times = np.where(kinds == Kind.USER_REGISTERED, events["since"], events["time"])
+        return self.erasures.cover(run.users, events["user"], np.where(kinds < Kind.ERASE, times, np.inf))
+
+    def _coded_for_accounts(self, run: Batch, erased: np.ndarray) -> np.ndarray:
+        """A vote's author is left uncoded: they may live in another partition, where their erasure would miss it."""
+        coded = copy_of(run.events)
+        coded["user"][erased] = NONE
+        create = may_create(coded) & (coded["kind"] != Kind.FORGET)
+        coded["user"] = self.user_names.codes(run.users, coded["user"], create)
+        coded["item"] = self.item_names.codes(run.items, coded["item"], create)
+        if (coded["author"] != NONE).any():  # The kernel needs only to tell a vote for oneself.
+            coded["author"] = np.where(run.users.same(run.events["user"], run.events["author"]), coded["user"], NONE)
+        return coded
+
+    def _audit(self, command: np.void, texts: Ids, is_about_the_erased: bool) -> None:
         said = {} if command["extra"] == NONE else msgspec.json.decode(texts.text(command["extra"]))
         entry = np.zeros(1, records.AUDIT)
-        for name in ("time", "since", "until", "user", "item", "kind"):
+        for name in ("time", "since", "until", "item", "kind"):
             entry[name] = command[name]
-        entry["by"], entry["note"] = self._texts.codes(
-            Ids.of([said.get(key) or "" for key in ("by", "note")]), np.arange(2)
-        )
+        entry["user"] = records.ERASED_USER if is_about_the_erased else command["user"]
+        entry["received"] = command["value"]
+        words = [self.erasures.scrub(said.get(key) or "", command["time"]) for key in ("by", "note")]
+        entry["by"], entry["note"] = self._texts.codes(Ids.of(words), np.arange(2))
         self.tables["audit"].extend(entry)
 
-    def _erase(self, user: int) -> None:
-        """Remove the id, also where a note in this partition's audit log mentions it."""
-        mention = re.compile(rf"(?<!\w){re.escape(self.user_names.ids.text(user))}(?!\w)")
+    def _scrub_texts(self, name: str, time: float) -> None:
+        """Remove an erased id from the audit log's notes and moderators' names."""
         audit = self.tables["audit"]
-        for code in np.unique(audit.rows["note"]).tolist():
-            note, mentions = mention.subn("(erased)", self._texts.ids.text(code))
-            if mentions:
-                entries = np.flatnonzero(audit.rows["note"] == code)
+        for code in np.unique(self._texts.ids.containing(name)).tolist():
+            if (scrubbed := self.erasures.scrub(text := self._texts.ids.text(code), time)) != text:
                 self._texts.erase(code)
-                audit.rows["note"][entries] = self._texts.codes(Ids.of([note]), np.zeros(1))
-                audit.note_changes(entries)
-        self.user_names.erase(user)
+                (replacement,) = self._texts.codes(Ids.of([scrubbed]), np.zeros(1))
+                for column in ("by", "note"):
+                    entries = np.flatnonzero(audit.rows[column] == code)
+                    audit.rows[column][entries] = replacement
+                    audit.note_changes(entries)

@@ -18,7 +18,7 @@ class Kind(IntEnum):
     ITEM_RELEASED = 2  # item, since
     USER_REGISTERED = 3  # user, since
 
-    # Moderation: time, and in `extra` a text: the JSON object {"by", "note"}.
+    # Moderation: time, value (when it was received), and in `extra` a text: the JSON object {"by", "note"}.
     CONFIRM = 10  # item
     DISMISS = 11  # item
     HOLD = 12  # item, and a user or the period from since to until (both included; either may be infinite)
@@ -26,14 +26,16 @@ class Kind(IntEnum):
     BAN = 14  # user
     UNBAN = 15  # user
     ERASE = 16  # user
+    FORGET = 17  # what an ERASE is to the user partitions other than its user's
 
-    # Refinement. These never create a user or an item.
+    # Refinement and rebuilding. These never create a user or an item.
     STANDING = 20  # user, value (conduct), standing, trust, extra (ring); to items also activity and since
     LOCKSTEP = 21  # user, item, value (1 if the rating is part of a ring's work, else 0)
     VOTE_WEIGHT = 22  # user, author, item, value
     RATING_WEIGHT = 23  # user, item, value
     REVIEW = 24  # item
     DETECTED = 25  # item, value (1 push, -1 nuke, 0 neither), extra (which detector)
+    RULING = 26  # user, item, value (a moderator's word on the rating)
 
 
 FIRST_MODERATION, FIRST_REFINEMENT = int(Kind.CONFIRM), int(Kind.STANDING)

@@ -12,7 +12,7 @@ import numpy as np
 from truestar.events.batch import NONE, Batch, Kind, blank_events
 from truestar.events.ids import Ids
 from truestar.events.inputs import Command
-from truestar.events.times import from_epoch, from_text, on_calendar
+from truestar.events.times import MILLISECONDS_FROM, from_epoch, from_text, on_calendar
 from truestar.log import TOP_VOTE
 from truestar.scale import FIVE_STARS, Scale
 from truestar.settings import Settings
@@ -21,6 +21,7 @@ _VOTE_SCALE = Scale(0, TOP_VOTE)
 _ON_USER = ("ban", "unban", "erase")
 _ON_RATINGS = ("hold", "release")
 _TIME_SHOWN = 40  # characters
+_EARLIEST_STAMP = MILLISECONDS_FROM / 1000  # An earlier record timestamp is missing, or was given in seconds.
 
 
 class Columns:
@@ -30,6 +31,7 @@ class Columns:
         self.records, self.stamps, self.settings = records, stamps, settings
         self.rows = np.arange(len(records))
         self.faults: dict[int, str] = {}
+        self.future_times = 0
 
     def refuse(self, unusable: np.ndarray | Iterable[bool], cause: str | Callable[[int], str]) -> None:
         for row in np.flatnonzero(unusable if isinstance(unusable, np.ndarray) else list(unusable)).tolist():
@@ -71,6 +73,13 @@ class Columns:
         self.refuse(~on_calendar(seconds) & ~absent, lambda row: f"{name} {str(given[row])[:_TIME_SHOWN]!r} {expected}")
         return np.where(absent, default, seconds + 0.0)
 
+    def event_times(self) -> np.ndarray:
+        """A time far ahead would outrank every later edit, so it counts as missing: the record's own stands in."""
+        times = self.times("time", [record.time for record in self.records], self.stamps)
+        ahead = (times > self.stamps + self.settings.limits.future_seconds) & (self.stamps >= _EARLIEST_STAMP)
+        self.future_times = int(np.count_nonzero(ahead))
+        return np.where(ahead, self.stamps, times) if self.future_times else times
+
 
 def _ratings(columns: Columns) -> Batch:
     ratings = columns.records
@@ -78,7 +87,7 @@ def _ratings(columns: Columns) -> Batch:
     events = blank_events(len(ratings), Kind.RATING)
     events["user"] = events["item"] = columns.rows
     events["value"] = columns.values("rating", [r.rating for r in ratings], columns.settings.scale or FIVE_STARS)
-    events["time"] = columns.times("time", [r.time for r in ratings], columns.stamps)
+    events["time"] = columns.event_times()
     return Batch(events, users, items)
 
 
@@ -91,7 +100,7 @@ def _votes(columns: Columns) -> Batch:
     events["author"] = columns.rows + len(votes)
     helpfulness = [TOP_VOTE if v.helpfulness is True else v.helpfulness for v in votes]
     events["value"] = columns.values("helpfulness", helpfulness, _VOTE_SCALE)
-    events["time"] = columns.times("time", [v.time for v in votes], columns.stamps)
+    events["time"] = columns.event_times()
     return Batch(events, users, items)
 
 
@@ -120,7 +129,7 @@ def _commands(columns: Columns) -> Batch:
     events["kind"] = [Kind[c.action.upper()] for c in commands]
     users, events["user"] = _sparse_ids(columns, "user", [c.user for c in commands])
     items, events["item"] = _sparse_ids(columns, "item", [c.item for c in commands])
-    events["time"] = columns.times("time", [c.time for c in commands], columns.stamps)
+    events["time"], events["value"] = columns.event_times(), columns.stamps
     events["since"] = columns.times("from", [c.since for c in commands], -math.inf)
     events["until"] = columns.times("until", [c.until for c in commands], math.inf)
     columns.refuse(events["since"] > events["until"], "from is later than until")

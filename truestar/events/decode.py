@@ -35,10 +35,11 @@ class Decoder:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
+        self.future_times = 0  # events so far whose time was replaced by their record's
         self._parsers = {topic: _parser(kind, settings.fields.paths(topic)) for topic, kind in INPUTS.items()}
 
     def decode(
-        self, topic: str, values: Sequence[bytes | None], timestamps_ms: Sequence[int]
+        self, topic: str, values: Sequence[bytes | None], timestamps_ms: Sequence[float]
     ) -> tuple[Batch, Refusals]:
         """The events in order, and each refused record's position and cause. A tombstone (None) is skipped."""
         causes: dict[int, str] = {}
@@ -55,6 +56,7 @@ class Decoder:
             batch = BUILDERS[topic](columns)
             # Built again without them, so that no id of a refused record gets into the batch.
             if not (faults := columns.faults):
+                self.future_times += columns.future_times
                 return batch, [(position, _printable(cause)) for position, cause in sorted(causes.items())]
 
     def _within_limits(self, values: Sequence[Any], causes: dict[int, str]) -> np.ndarray:

@@ -1,11 +1,12 @@
 """A list of ids that compiled code can read."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from truestar.compiled import inlined
+from truestar.compiled import inlined, lean
 
 if TYPE_CHECKING:  # A worker has no use for Polars, which takes 28 MB.
     import polars as pl
@@ -21,6 +22,16 @@ def copy_bytes(source: np.ndarray, start: int, length: int, target: np.ndarray, 
     for byte in range(length):
         given[byte] = taken[byte]
     return at + length
+
+
+@lean
+def _compare(data: np.ndarray, bounds: np.ndarray, left: np.ndarray, right: np.ndarray, same: np.ndarray) -> None:
+    for k in range(len(same)):
+        if min(left[k], right[k]) >= 0:
+            one, other = data[bounds[left[k]] : bounds[left[k] + 1]], data[bounds[right[k]] : bounds[right[k] + 1]]
+            same[k] = len(one) == len(other)
+            for byte in range(len(one) * same[k]):
+                same[k] &= one[byte] == other[byte]
 
 
 class Ids(NamedTuple):
@@ -61,6 +72,21 @@ class Ids(NamedTuple):
         else:
             data, starts, ends = self.data.data, self.bounds[codes], self.bounds[codes + 1]
         return [str(data[a:b], "utf-8", "ignore") for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
+
+    def same(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """For pairs of positions, whether both hold one id. A negative position holds none."""
+        same = np.zeros(len(left), bool)
+        _compare(self.data, self.bounds, left.astype(np.int32), right.astype(np.int32), same)
+        return same
+
+    def containing(self, part: str) -> np.ndarray:
+        """The position of an id for each time that it contains a text, ignoring case in ASCII."""
+        text = part.encode()
+        matches = re.finditer(b"(?=%s)" % re.escape(text), self.data.data, re.IGNORECASE)
+        starts = np.fromiter((match.start() for match in matches), np.int64)
+        starts = starts[starts < self.bounds[-1]]
+        codes = self.bounds.searchsorted(starts, "right") - 1
+        return codes[starts + len(text) <= self.bounds[codes + 1]]  # not those that straddle two ids
 
     def series(self) -> "pl.Series":
         import polars as pl

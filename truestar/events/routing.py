@@ -7,7 +7,7 @@ import numpy as np
 from truestar.compiled import compiled, inlined
 from truestar.engine.index import hash_text
 from truestar.engine.names import hash_of
-from truestar.events.batch import NONE, Batch
+from truestar.events.batch import NONE, Batch, Kind
 from truestar.events.ids import Ids
 
 _EVERY = -1
@@ -37,11 +37,17 @@ def _places(events: np.ndarray, users: Ids, items: Ids, partitions: int, by_user
 def route(batch: Batch, partitions: int, to: Literal["users", "items"]) -> dict[int, Batch]:
     """The events of each partition, in order.
 
-    On the way to users, an event with no user follows its item. On the way to items, one with no item goes to all.
+    On the way to users, an event with no user follows its item, and an erasure also goes to every other partition,
+    whose audit log may mention the id. On the way to items, an event with no item goes to all.
     """
     if partitions == 1:
         return {0: batch} if len(batch) else {}
     place = _places(batch.events, batch.users, batch.items, partitions, to == "users")
-    everywhere = place == _EVERY
-    chosen = (((place == partition) | everywhere).nonzero()[0] for partition in range(partitions))
-    return {partition: batch.take(rows) for partition, rows in enumerate(chosen) if len(rows)}
+    everywhere = batch.events["kind"] == Kind.ERASE if to == "users" else place == _EVERY
+    parts, has_copies = {}, to == "users" and everywhere.any()
+    for partition in range(partitions):
+        if len(rows := ((place == partition) | everywhere).nonzero()[0]):
+            parts[partition] = batch.take(rows)
+            if has_copies:
+                parts[partition].events["kind"][place[rows] != partition] = Kind.FORGET
+    return parts

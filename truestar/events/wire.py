@@ -16,7 +16,8 @@ from truestar.errors import TruestarError
 from truestar.events.batch import EVENT, FIRST_MODERATION, FIRST_REFINEMENT, NONE, Batch, Kind
 from truestar.events.ids import Ids, copy_bytes
 
-WIRE_FORMAT = 1
+WIRE_FORMAT = 2
+_OLDEST_FORMAT = 1  # It has the same layout, but no FORGET, and its commands do not say when they were received.
 _HEADER = struct.Struct("<4sIQ6Q")  # magic, format, events, then the count and bytes of users, items and texts
 _MAGIC = b"TSEV"
 _LENGTH = np.dtype("<u4")
@@ -130,7 +131,7 @@ def _sections_of(record: bytes) -> tuple[list[int], list[memoryview]]:
     if len(record) < _HEADER.size or record[:4] != _MAGIC:
         raise TruestarError("an internal topic holds a record that Truestar did not write")
     _, version, *counts = _HEADER.unpack_from(record)
-    if version != WIRE_FORMAT:
+    if not _OLDEST_FORMAT <= version <= WIRE_FORMAT:
         raise TruestarError(f"an internal record has format {version}; this release reads {WIRE_FORMAT}: upgrade it")
     cuts = list(accumulate(map(operator.mul, counts, _SECTION_WIDTHS), initial=_HEADER.size))
     if cuts[-1] != len(record):

@@ -1,6 +1,5 @@
 """Rankings, searches, the flag queue and the audit log. These read whole tables, but name only one page's rows."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeVar
 
@@ -9,10 +8,9 @@ import polars as pl
 
 from truestar.engine.records import Ending
 from truestar.events.batch import NONE
-from truestar.events.ids import Ids
 from truestar.report.partition import Partition, State
 from truestar.report.views import Account, Accounts, Audit, AuditEntry, Flag, Flags, Item, Items, Totals, rows_as
-from truestar.results.audit import audit_frame
+from truestar.results.audit import audit_frame, receipt_order
 from truestar.results.frames import item_frame, user_frame
 from truestar.results.outputs import DIGITS, flag_event
 
@@ -94,7 +92,7 @@ def flag_queue(state: State, page: Page, raised: bool = True) -> Flags:
 
 
 def audit_log(state: State, page: Page, user: str | None = None, item: str | None = None) -> Audit:
-    """Newest first; with `user` or `item`, only commands that name it."""
+    """Last received first; with `user` or `item`, only commands that name it."""
     parts = []
     for partition in state.users:
         rows = partition.table("audit")
@@ -107,7 +105,7 @@ def audit_log(state: State, page: Page, user: str | None = None, item: str | Non
     if not (total := sum(len(rows) for rows, _ in parts)):
         return Audit(0, [])
     reach = page.offset + page.limit
-    latest = ((rows[np.argsort(rows["time"], kind="stable")[-reach:]], texts) for rows, texts in parts)
+    latest = ((rows[receipt_order(rows)[-reach:]], texts) for rows, texts in parts)
     return Audit(total, rows_as(AuditEntry, audit_frame(latest).reverse()[page.offset : reach]))
 
 
@@ -126,19 +124,9 @@ def _severities(state: State, items: np.ndarray) -> np.ndarray:
 def _narrowed(partition: Partition, what: str, wanted: np.ndarray, keys: np.ndarray, search: str) -> _Candidates:
     """With a search, the ids that contain it; one that equals it comes first."""
     if search:
-        wanted = wanted & np.isin(np.arange(len(wanted)), _containing(partition.ids(what), search))
+        wanted = wanted & np.isin(np.arange(len(wanted)), partition.ids(what).containing(search))
         keys = np.where(np.arange(len(keys)) == partition.code(what, search), -np.inf, keys)
     return _Candidates(np.flatnonzero(wanted), keys[wanted])
-
-
-def _containing(ids: Ids, search: str) -> np.ndarray:
-    """Ids lie end to end, so a match may straddle two and must then be dropped. Case is ignored in ASCII."""
-    text = search.encode()
-    matches = re.finditer(b"(?=%s)" % re.escape(text), ids.data.data, re.IGNORECASE)
-    starts = np.fromiter((match.start() for match in matches), np.int64)
-    starts = starts[starts < ids.bounds[-1]]
-    codes = ids.bounds.searchsorted(starts, "right") - 1
-    return codes[starts + len(text) <= ids.bounds[codes + 1]]
 
 
 def _page_of(

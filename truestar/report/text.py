@@ -8,6 +8,7 @@ from truestar.log import NO_TIME
 from truestar.report.views import AuditEntry, Hold, ItemExplanation, JudgedRating, UserExplanation
 from truestar.results.summary import printable
 
+_SAME_MOMENT = 60  # seconds
 _WIDTH = 100
 _LISTED = 10
 
@@ -42,9 +43,11 @@ def user_lines(explanation: UserExplanation) -> Iterator[str]:
 
 
 def audit_line(entry: AuditEntry) -> str:
-    words = [moment(entry.time), entry.action]
+    received = entry.received or entry.time
+    words = [moment(received), entry.action]
     words += [f"{what} {name}" for what, name in (("item", entry.item), ("user", entry.user)) if name is not None]
     words += [f"{end} {moment(at)}" for end, at in (("from", entry.since), ("until", entry.until)) if at is not None]
+    words += [f"dated {moment(entry.time)}"] if abs(entry.time - received) >= _SAME_MOMENT else []
     return printable("  ".join([*words, f"by {entry.by}{f': {entry.note}' if entry.note else ''}"]))
 
 

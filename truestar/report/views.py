@@ -57,7 +57,7 @@ class JudgedRating(Struct):
 
 
 class AuditEntry(Struct, rename={"since": "from"}):
-    """A moderation command that was applied."""
+    """A moderation command. `time` is its sender's word; `received` is its Kafka record's timestamp, if known."""
 
     time: float
     action: Action
@@ -67,6 +67,7 @@ class AuditEntry(Struct, rename={"since": "from"}):
     until: float | None
     by: str
     note: str | None
+    received: float | None = None
 
 
 class Flag(Struct):

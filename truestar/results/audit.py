@@ -5,18 +5,26 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import polars as pl
 
+from truestar.engine.erasures import ERASED_TEXT
+from truestar.engine.records import ERASED_USER
 from truestar.engine.snapshot import Snapshot
 from truestar.engine.step import Tables, ids_in
 from truestar.events.batch import NONE, Kind
+from truestar.log import NO_TIME
 
-ERASED = "(erased)"
 Texts = Callable[[str, np.ndarray], list[str]]
 """Given `user`, `item` or `text` and some codes, their texts."""
 
 
 def audit_frame(partitions: Iterable[tuple[np.ndarray, Texts]]) -> pl.DataFrame:
-    """The `audit` tables of user partitions, oldest entry first."""
-    return pl.concat(_entries(rows, texts) for rows, texts in partitions).sort("time", maintain_order=True)
+    """The `audit` tables of user partitions, in order of receipt."""
+    tables, entries = zip(*((rows, _entries(rows, texts)) for rows, texts in partitions), strict=True)
+    return pl.concat(entries)[receipt_order(np.concatenate(tables))]
+
+
+def receipt_order(rows: np.ndarray) -> np.ndarray:
+    """Entries with no time of receipt come first, and only they go by the time that their sender gave."""
+    return np.lexsort((np.where(rows["received"] == NO_TIME, rows["time"], 0), rows["received"]))
 
 
 def audit_of(snapshot: Snapshot) -> pl.DataFrame:
@@ -28,9 +36,11 @@ def _texts_in(tables: Tables) -> Texts:
 
 
 def _entries(rows: np.ndarray, texts: Texts) -> pl.DataFrame:
-    def named(what: str, codes: np.ndarray, blank: str | None = ERASED) -> pl.Series:
-        known = iter(texts(what, codes[codes != NONE]))
-        return pl.Series([None if code == NONE else next(known) or blank for code in codes.tolist()], dtype=pl.String)
+    def named(what: str, codes: np.ndarray, blank: str | None = ERASED_TEXT) -> pl.Series:
+        known, fixed = iter(texts(what, codes[codes >= 0])), {NONE: None, ERASED_USER: blank}
+        return pl.Series(
+            [fixed[code] if code < 0 else next(known) or blank for code in codes.tolist()], dtype=pl.String
+        )
 
     def bound(times: np.ndarray) -> pl.Series:
         return pl.Series(np.where(np.isfinite(times), times, np.nan), nan_to_null=True)
@@ -44,5 +54,6 @@ def _entries(rows: np.ndarray, texts: Texts) -> pl.DataFrame:
         "until": bound(rows["until"]),
         "by": named("text", rows["by"]),
         "note": named("text", rows["note"], None),
+        "received": bound(np.where(rows["received"] == NO_TIME, np.nan, rows["received"])),
     }
     return pl.DataFrame(columns)

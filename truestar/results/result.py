@@ -51,7 +51,7 @@ class Result:
 
     @cached_property
     def audit(self) -> pl.DataFrame:
-        """Every moderation command, oldest first."""
+        """Every moderation command, in order of receipt."""
         return audit_of(self._snapshot)
 
     def write(self, folder: str | Path, *, report: bool = True) -> None:

@@ -43,11 +43,14 @@ _OF_TOPIC = {
 
 @dataclass(frozen=True, kw_only=True)
 class Limits(Section):
-    """Input past these is refused."""
+    """Bounds on input."""
 
     id_bytes: int = setting(1024, "Bytes of UTF-8 in an id; room for a long URL.", low=1, high=2**15)
     record_bytes: int = setting(2**19, "Bytes in a record or row; its dead letter still fits Kafka's 1 MB.", low=64)
     nesting: int = setting(100, "Levels of arrays and objects in a JSON record.", low=1, high=400)
+    future_seconds: float = setting(
+        86_400.0, "Seconds by which an event may postdate its Kafka record; a wrong time zone is less.", low=0
+    )
     columns: int = setting(4096, "Columns in a file.", low=8)
     expansion: int = setting(200, "Times its own size that a compressed file may unpack to; logs reach 20.", low=1)
     unpacked_bytes: int = setting(2**34, "Bytes that a compressed file may unpack to; it is held in memory.", low=1)

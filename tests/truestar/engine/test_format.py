@@ -31,11 +31,11 @@ def test_table_layouts_are_those_of_their_format():
         for step in (pipeline.users, pipeline.items)
     ]
     codes = [numbers(kind) for kind in IntEnum.__subclasses__() if kind.__module__ == records.__name__]
-    assert digest(layouts, codes, LEVELS.tolist()) == {2: "12472b475370a3ec"}[records.FORMAT]
+    assert digest(layouts, codes, LEVELS.tolist()) == {3: "aba0a32af07a4fb5"}[records.FORMAT]
 
 
 def test_internal_records_are_those_of_their_format():
-    assert digest(EVENT.descr, numbers(Kind)) == {1: "479843b58f83aafb"}[WIRE_FORMAT]
+    assert digest(EVENT.descr, numbers(Kind)) == {2: "94ac8f2bd710d8e1"}[WIRE_FORMAT]
 
 
 def test_ids_stay_in_their_partitions():
@@ -45,4 +45,4 @@ def test_ids_stay_in_their_partitions():
 def test_ids_keep_their_slots_in_a_stored_index():
     names = Names(salt=7)
     names.codes(Ids.of(["7", "007", "kettle", "영화"]), np.arange(4))
-    assert digest(names.index.rows.tolist()) == {2: "cdf43e336cd7fb2f"}[records.FORMAT]
+    assert digest(names.index.rows.tolist()) == "cdf43e336cd7fb2f"

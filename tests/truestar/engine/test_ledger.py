@@ -15,8 +15,11 @@ class Plain:
 
     def __init__(self, events):
         self.ratings, self.votes, self.banned, self.rulings, self.waiting = {}, {}, set(), {}, {}
+        self.erased = {}
         for topic, event in events:
-            getattr(self, f"take_{topic}")(event)
+            named = (event.get(role) for role in ("user", "voter", "author"))
+            if event.get("action") == "erase" or all(event["time"] > self.erased.get(name, 0) for name in named):
+                getattr(self, f"take_{topic}")(event)
 
     def take_ratings(self, event):
         pair, value = (event["user"], event["item"]), event.get("rating")
@@ -41,6 +44,7 @@ class Plain:
         else:
             self.banned.discard(user)
         if action == "erase":
+            self.erased[user] = max(event["time"], self.erased.get(user, 0))
             self.votes = {key: vote for key, vote in self.votes.items() if user not in key[:2]}
             for table in (self.ratings, self.rulings, self.waiting):
                 for pair in [pair for pair in table if pair[0] == user]:

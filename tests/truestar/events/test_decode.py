@@ -33,7 +33,7 @@ def record(topic, **changes):
 
 def decode(topic, *values, settings=None):
     """Events as dicts that hold their ids, and the refusals."""
-    decoder = Decoder(with_overrides(Settings(), settings or {}))
+    decoder = Decoder(with_overrides(Settings(), {"limits.future_seconds": 1e12} | (settings or {})))
     batch, refused = decoder.decode(topic, list(values), [STAMP * 1000] * len(values))
     lists = {"user": batch.users, "author": batch.users, "item": batch.items, "extra": batch.texts}
     events = [dict(zip(batch.events.dtype.names, row, strict=True)) for row in batch.events.tolist()]
@@ -208,3 +208,21 @@ def test_an_encoded_log_decodes_bit_for_bit_in_replays_order(ratings, votes, set
         [(e["time"], e["kind"], e["user"], e["value"]) for e in found[1:]],
         [(t + 0.0, kind, u, v + 0.0) for t, kind, u, v in expected],
     )
+
+
+@pytest.mark.parametrize(
+    ("topic", "event"),
+    [
+        ("ratings", {"user": "a", "item": "x", "rating": 3}),
+        ("votes", {"voter": "a", "author": "b", "item": "x", "helpfulness": 3}),
+        ("commands", {"action": "ban", "user": "a", "by": "desk"}),
+    ],
+)
+def test_a_time_far_beyond_its_records_is_replaced_and_counted(topic, event):
+    now, decoder = 1_700_000_000, Decoder(Settings())
+    times = [now + 86_400, now + 86_401, "2062-01-01", now, now]
+    values = [json.dumps(event | {"time": time}).encode() for time in times]
+    # The last two records have no timestamp, and one in seconds.
+    batch, refused = decoder.decode(topic, [*values, b"{"], [1000 * now] * 3 + [-1, now, 0])
+    assert batch.events["time"].tolist() == [now + 86_400, now, now, now, now]
+    assert (decoder.future_times, len(refused)) == (2, 1)

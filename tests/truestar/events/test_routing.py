@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from tests.truestar.engine.streams import STREAMS, batch_of
 from truestar import TruestarError
-from truestar.events.batch import NONE
+from truestar.events.batch import NONE, Kind
 from truestar.events.routing import partition_of, route
 from truestar.events.wire import join, pack, unpack
 
@@ -35,11 +35,13 @@ def test_each_partition_gets_its_own_events_in_order(events, partitions):
     for to, key in (("users", 0), ("items", 2)):
         routed = route(batch, partitions, to)
         for number in range(partitions):
-            own = [
-                event
-                for event in spelled(batch)
-                if event[key] is None or partition_of(event[key], partitions) == number
-            ]
+            own = []
+            for row, event in enumerate(spelled(batch)):
+                if event[key] is None or partition_of(event[key], partitions) == number:
+                    own.append(event)
+                elif batch.events["kind"][row] == Kind.ERASE:
+                    (notice := batch[[row]]).events["kind"] = Kind.FORGET
+                    own += spelled(notice)
             assert own == (spelled(routed[number]) if number in routed else [])
 
 

@@ -89,8 +89,12 @@ function auditTable(entries) {
     ),
     ["from", "until"].map((end) => entry[end] != null && h("div.muted", `${end} ${minute(entry[end])}`)),
   ];
+  const when = ({ time, received }) => [
+    h("div.muted", minute(received ?? time)),
+    Math.abs((received ?? time) - time) >= 60 && h("div.muted", `dated ${minute(time)}`),
+  ];
   const columns = [
-    ["Action", (entry) => [h("b", sentence(entry.action)), h("div.muted", minute(entry.time))]],
+    ["Action", (entry) => [h("b", sentence(entry.action)), when(entry)]],
     ["On", target],
     ["By", (entry) => [h("bdi.id", entry.by), h("div.muted", h("bdi.id", entry.note))]],
   ];

@@ -1,0 +1,42 @@
+"""Format 2.2 to 3.3."""
+
+import numpy as np
+
+from state.layout import Stage
+from state.migrations.stored import Clock, RawTables, column, widen
+
+_USER, _AUDIT, _RATING, _IRREGULAR, _VOTE = 42, 41, 35, 16, 28  # bytes in a row
+_LEVEL_BITS, _TICKS_PER_SECOND = 10, 2**22
+_ERASED = 0xFF
+
+
+def migrate(stage: Stage, tables: RawTables, clock: Clock) -> None:
+    if stage == "users":
+        _forget_authors(tables)
+        widen(tables, "audit", _AUDIT, 8)  # `received`, which is not known
+    elif stage == "items":
+        _bring_times_back(tables, clock)
+
+
+def _forget_authors(tables: RawTables) -> None:
+    """A vote left its author's id in the voter's partition, where no erasure reached it. Nothing needs those ids."""
+    unused = np.isinf(column(tables, "users", _USER, 16, "<f8"))  # `since`: no rating, vote or registration
+    named = column(tables, "audit", _AUDIT, 24, "<i4")
+    unused[named[named >= 0]] = False
+    if unused.any():
+        lengths = np.diff(column(tables, "user_bounds", 8, 0, "<i8"))
+        column(tables, "user_data", 1, 0, "u1")[unused.repeat(lengths)] = _ERASED
+        slots = column(tables, "user_index", 4, 0, "<u4")
+        rows = slots & ((1 << len(slots).bit_length()) - 1)  # each plus 1, without its tag
+        np.copyto(slots, rows, where=np.append(False, unused)[rows])
+
+
+def _bring_times_back(tables: RawTables, clock: Clock) -> None:
+    """A rating or a vote dated far ahead could not be edited or retracted."""
+    for times in (column(tables, "irregular", _IRREGULAR, 8, "<f8"), column(tables, "votes", _VOTE, 0, "<f8")):
+        times[times > clock.latest] = clock.now
+    scores = column(tables, "ledger", _RATING, 0, "<u8")
+    levels, irregular = scores & ((1 << _LEVEL_BITS) - 1), (1 << _LEVEL_BITS) - 1
+    ahead = (levels != irregular) & ((scores >> _LEVEL_BITS) / _TICKS_PER_SECOND > clock.latest)
+    if ahead.any():
+        scores[ahead] = levels[ahead] | np.uint64(int(clock.now * _TICKS_PER_SECOND) << _LEVEL_BITS)

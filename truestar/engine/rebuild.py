@@ -1,0 +1,110 @@
+"""Judging a stored ledger afresh, with other partitions, another method or another scale.
+
+The method's verdicts are made anew. The moderators' are carried over: rulings, bans, confirmed flags and the audit log.
+"""
+
+import numpy as np
+
+from truestar.engine import history
+from truestar.engine.items import ItemStep
+from truestar.engine.records import ERASED_USER, Flag, Ruling
+from truestar.engine.scores import values_and_times
+from truestar.engine.snapshot import Snapshot
+from truestar.engine.step import Tables, ids_in
+from truestar.engine.users import UserStep
+from truestar.events.batch import FIRST_MODERATION, NONE, Batch, Kind
+from truestar.events.history import batches_of
+from truestar.events.routing import partition_of, route
+from truestar.events.wire import join
+from truestar.refinement.advice import advise
+from truestar.settings import Settings
+
+
+def rebuilt(old: Snapshot, settings: Settings, partitions: int, salt: int) -> tuple[list[UserStep], list[ItemStep]]:
+    users, items = [UserStep(salt) for _ in range(partitions)], [ItemStep(settings, salt) for _ in range(partitions)]
+    audits = list(map(history.commands_in, old.users))
+    commands = join([batch for batch, _ in audits])
+    kinds, scale = commands.events["kind"], items[0].scale
+
+    for tables in old.items:
+        _to_items(items, history.awaiting_rulings(tables))
+    for batch in batches_of(history.log_of(old, scale), commands[(kinds == Kind.CONFIRM) | (kinds == Kind.DISMISS)]):
+        _to_items(items, batch if batch.events["kind"][0] >= FIRST_MODERATION else _through_users(users, batch))
+
+    _restore_rulings(old, items)
+    for batch, about_the_erased in audits:
+        _restore_audit(users, batch, about_the_erased)
+    _to_items(items, commands[((kinds == Kind.BAN) | (kinds == Kind.UNBAN)) & (commands.events["user"] != NONE)])
+    for step in (*users, *items):
+        step.erasures.table.extend(old.items[0]["erasures"])
+
+    if settings.refine:  # Else the rings' ratings would count until the first pass.
+        snapshot = Snapshot([step.rows() for step in users], [step.rows() for step in items], scale)
+        for stage, number, batch in advise(snapshot, settings):
+            (users if stage == "users" else items)[number].apply(batch)
+    for tables in old.items:
+        _restore_items(tables, items)
+    return users, items
+
+
+def _to_items(items: list[ItemStep], batch: Batch) -> None:
+    for number, part in route(batch, len(items), "items").items():
+        items[number].apply(part)
+        items[number].decisions.clear()
+
+
+def _through_users(users: list[UserStep], batch: Batch) -> Batch:
+    """Stamped by their partitions. The log is in time order, so sorting by time puts them together again."""
+    parts = [users[number].apply(part).events for number, part in route(batch, len(users), "users").items()]
+    events = np.concatenate(parts)
+    return Batch(events, batch.users, batch.items).take(np.argsort(events["time"], kind="stable"))
+
+
+def _restore_rulings(old: Snapshot, items: list[ItemStep]) -> None:
+    """Exactly as they were, whichever ratings the commands have met this time."""
+    for step in items:
+        undone = history.rulings_in(step.rows())
+        undone.events["value"] = Ruling.NONE
+        step.apply(undone)
+    for tables in old.items:
+        _to_items(items, history.rulings_in(tables))
+
+
+def _restore_audit(users: list[UserStep], commands: Batch, about_the_erased: np.ndarray) -> None:
+    """This also bans the accounts. Commands about the erased have no home, and go to the first partition."""
+    for number, part in route(commands[~about_the_erased], len(users), "users").items():
+        users[number].apply(part)
+    audit = users[0].tables["audit"]
+    first = len(audit)
+    users[0].apply(commands[about_the_erased])
+    audit.rows["user"][first:] = ERASED_USER
+
+
+def _restore_items(old: Tables, items: list[ItemStep]) -> None:
+    names = ids_in(old, "item")
+    for step in items:
+        codes = step.item_names.codes(names, np.arange(names.size), create=False)
+        step.tables["items"].rows["published"][codes[codes != NONE]] = old["items"]["published"][codes != NONE]
+    for row in old["items"][old["items"]["flag"] != Flag.DOWN]:
+        if (case := old["cases"][row["case"]])["confirmed"]:
+            name = names.text(case["item"])
+            step = items[partition_of(name, len(items))]
+            if (code := step.item_names.code(name)) != NONE:
+                _keep_confirmed(step, code, case.copy(), row["flag"])
+
+
+def _keep_confirmed(step: ItemStep, code: int, case: np.void, flag: int) -> None:
+    """A confirmed flag stays up, also under a method that would not have raised it."""
+    item, ledger, cases = step.tables["items"].rows[code], step.tables["ledger"].rows, step.tables["cases"]
+    if item["flag"] != Flag.DOWN:
+        cases.rows["confirmed"][item["case"]] = True
+        return
+    rows = np.flatnonzero(ledger["item"] == code)
+    earlier = rows[values_and_times(ledger["score"][rows], step.tables["irregular"].rows.take)[1] < case["since"]]
+    item["version"] += 1
+    case["item"], case["version"] = code, item["version"]
+    case["after_row"], case["first_arrival"] = earlier.max(initial=NONE), len(earlier)
+    item["case"], item["flag"], item["flags"] = len(cases), flag, item["flags"] + 1
+    item["closed_through"] = item["latest_rating"] if flag == Flag.KEPT else case["after_row"]
+    for table in (cases, step.tables["flags"]):
+        table.extend(np.array([case]))
