@@ -1,19 +1,15 @@
-"""Numba compilation with a disk cache that notices changes in the functions called."""
+"""The decorators that compile kernels with Numba."""
 
-import functools
-import hashlib
-import re
+import contextlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import types
 
-F = TypeVar("F", bound=Callable[..., Any])
+from truestar.code_cache import CodeCache
 
-_ROOT = Path(__file__).parents[1]
-_OWN_IMPORT = re.compile(r"^from (truestar[\w.]*) import (?:\(([^)]*)\)|(.*))", re.MULTILINE)
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 def compiled(function: F) -> F:
@@ -65,32 +61,6 @@ def _compile(function: F, allocates: bool) -> F:
     dispatcher: Any = numba.njit(**options)(function)
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # No folder is writable: compile on every start.
-        return dispatcher
-    # Numba watches only the function's own file, so after an upgrade it would run stale copies of its callees.
-    dispatcher._cache._cache_file._source_stamp = source_stamp(Path(function.__code__.co_filename))
+    with contextlib.suppress(RuntimeError):  # The function has no source file, so nothing can be stamped.
+        dispatcher._cache = CodeCache(function)
     return dispatcher
-
-
-@functools.cache
-def source_stamp(path: Path) -> str:
-    """A digest of a module and of every Truestar module that it imports, directly or not."""
-    seen, waiting = set(), [path]
-    while waiting:
-        if (module := waiting.pop()) not in seen:
-            seen.add(module)
-            waiting += _read(module)[1]
-    return hashlib.sha256(b"".join(sorted(_read(module)[0] for module in seen))).hexdigest()
-
-
-@functools.cache
-def _read(path: Path) -> tuple[bytes, list[Path]]:
-    text = path.read_text(encoding="utf-8")
-    candidates = []
-    for module, wrapped, inline in _OWN_IMPORT.findall(text):
-        base = _ROOT.joinpath(*module.split("."))
-        candidates += [base.with_suffix(".py"), base / "__init__.py"]
-        candidates += [base / f"{name}.py" for name in re.findall(r"\w+", wrapped or inline)]
-    return hashlib.sha256(text.encode()).digest(), [module for module in candidates if module.is_file()]
