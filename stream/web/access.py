@@ -1,15 +1,17 @@
 """Who may ask what.
 
 On loopback anyone on the machine may read, so a request must name the machine as its host: a page that has pointed
-its own domain at 127.0.0.1 does not. Elsewhere the API needs the token. Writes always do where one is set.
+its own domain at 127.0.0.1 does not. Where a token is set, all else under /api/ needs it: writes, and reads on another
+address or through a proxy. A proxy may leave no sign, so `web.require_token` demands it of every read.
 """
 
 import hmac
 import ipaddress
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from aiohttp import web
+from aiohttp import HttpVersion11, web
 from aiohttp.typedefs import Handler, Middleware
 
 from stream.web.errors import RequestError
@@ -19,6 +21,15 @@ from truestar.settings import Settings
 _HOST_AND_PORT = re.compile(r"(?:\[(?P<bracketed>[0-9a-f:.]+)\]|(?P<name>[\w.-]*))(?::(?P<port>\d{1,5}))?", re.I | re.A)
 _TOKEN = re.compile(r"[!-~]+")
 _LAST_PORT = 65_535
+_STRONG_LENGTH = 16  # characters: 64 bits in hexadecimal, too many to guess although no rate is limited
+_STRONG_VARIETY = 6  # different characters; a random token all but always has more
+_PROXY_HEADER = re.compile(
+    r"""forward | proxy                                          # Forwarded, X-Forwarded-For, Proxy-Connection
+    | (real|client|connecting|originating|remote).?(ip|addr)     # X-Real-IP, True-Client-IP, CF-Connecting-IP
+    | ^(via|cdn-loop|x-host|x-scheme|x-varnish|x-amzn-trace-id)$
+    | ^(x-original|x-envoy|cf|cloudfront|tailscale)-""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 class Address(NamedTuple):
@@ -42,11 +53,31 @@ def listening_address(settings: Settings) -> Address:
     address = Address(parts["bracketed"] or parts["name"] or "127.0.0.1", int(parts["port"]))
     if token and not _TOKEN.fullmatch(token):
         raise TruestarError("web.token must be printable ASCII without spaces, since it travels in a header")
+    if settings.web.require_token and not token:
+        raise TruestarError("web.require_token is on, but there is no token: set TRUESTAR_WEB_TOKEN")
     if not (token or is_loopback(address.host)):
         raise TruestarError(
             f"refusing to serve on {address} without a token: set TRUESTAR_WEB_TOKEN, or use 127.0.0.1:{address.port}"
         )
     return address
+
+
+def weaknesses(settings: Settings) -> Iterator[str]:
+    """What to warn of at start."""
+    token = settings.web.token
+    if not token:
+        yield (
+            "The API has no token, so whoever reaches it, also through a proxy, can read and write. "
+            "To close it, set TRUESTAR_WEB_TOKEN and web.require_token."
+        )
+        return
+    if is_loopback(listening_address(settings).host) and not settings.web.require_token:
+        yield (
+            "Reads on loopback need no token, and a proxy that leaves no sign would open them to its clients. "
+            "Behind a proxy, set web.require_token."
+        )
+    if len(token) < _STRONG_LENGTH or len(set(token)) < _STRONG_VARIETY:
+        yield f"web.token is easy to guess. Use {_STRONG_LENGTH} or more random characters: openssl rand -hex 16"
 
 
 def is_loopback(host: str) -> bool:
@@ -58,16 +89,17 @@ def is_loopback(host: str) -> bool:
 
 def gate(settings: Settings) -> Middleware:
     local, token = is_loopback(listening_address(settings).host), settings.web.token
-    proxied = {host.lower() for host in settings.web.hosts}
+    proxy_hosts = {host.lower() for host in settings.web.hosts}
+    open_to_direct_reads = local and not settings.web.require_token
 
     @web.middleware
     async def admit(request: web.Request, handler: Handler) -> web.StreamResponse:
         writes, host = request.method not in ("GET", "HEAD"), _host_of(request)
-        if local and not (is_loopback(host) or host in proxied):
+        if local and not (is_loopback(host) or host in proxy_hosts):
             raise RequestError(403, "this worker answers only as localhost; name a proxy's host in web.hosts")
         if writes and _is_cross_site(request):
             raise RequestError(403, "another site's page may not write here")
-        private = request.path.startswith("/api/") and not (local and is_loopback(host))
+        private = request.path.startswith("/api/") and not (open_to_direct_reads and _seems_direct(request))
         if token and (writes or private) and not _bears(request, token):
             raise RequestError(401, "this needs the header Authorization: Bearer TOKEN, with the token in web.token")
         return await handler(request)
@@ -78,6 +110,15 @@ def gate(settings: Settings) -> Middleware:
 def _host_of(request: web.Request) -> str:
     parts = _HOST_AND_PORT.fullmatch(request.headers.get("Host", "localhost"))  # A browser always sends one.
     return (parts["bracketed"] or parts["name"]).lower() if parts else ""
+
+
+def _seems_direct(request: web.Request) -> bool:
+    """A bare nginx `proxy_pass` adds no header and names the worker as the host, but it speaks HTTP/1.0."""
+    return (
+        is_loopback(_host_of(request))
+        and request.version >= HttpVersion11
+        and not any(map(_PROXY_HEADER.search, request.headers))
+    )
 
 
 def _is_cross_site(request: web.Request) -> bool:

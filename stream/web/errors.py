@@ -35,6 +35,13 @@ def json_response(value: object, status: int = 200) -> web.Response:
     return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")
 
 
+def response_for(error: web.HTTPException) -> web.Response:
+    response = json_response(Problem(error.reason.lower()), error.status)
+    if "Allow" in error.headers:
+        response.headers["Allow"] = error.headers["Allow"]
+    return response
+
+
 @web.middleware
 async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
@@ -44,9 +51,7 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
         if error.status == web.HTTPUnauthorized.status_code:
             response.headers["WWW-Authenticate"] = "Bearer"
     except web.HTTPException as error:
-        response = json_response(Problem(error.reason.lower()), error.status)
-        if "Allow" in error.headers:
-            response.headers["Allow"] = error.headers["Allow"]
+        response = response_for(error)
     except TruestarError as error:  # Kafka or Redis is away.
         _log.warning("An HTTP request failed: %s", error)
         response = json_response(Problem(str(error)), web.HTTPServiceUnavailable.status_code)

@@ -20,7 +20,7 @@ Json = dict[str, Any]
 _ABOUT = (
     "Scores, flags and explanations, and a way in for events. Any worker answers for any key. Percent-encode an id in "
     "a path; the ids `.` and `..` work only as query parameters. Writes need the token where one is set, and so do "
-    "reads unless the worker is reached on loopback."
+    "reads, unless they come straight to loopback and `web.require_token` is off."
 )
 _FAILURES = {
     "400": "A parameter, or the body, cannot be read.",
@@ -28,8 +28,10 @@ _FAILURES = {
     "403": "The request came by way of another site.",
     "404": "No such id.",
     "413": "The body is too large, or has too many events.",
+    "414": "The address is longer than a page of the longest ids needs.",
     "415": "The body is not application/json.",
     "422": "Some events are unusable, so none was sent.",
+    "431": "A header is too long.",
     "503": "Kafka or Redis does not answer. Sending ratings or votes again is harmless.",
 }
 _EVENTS = (
@@ -54,7 +56,8 @@ class _Schemas:
 
 
 def _failures(*more: str) -> Json:
-    return {code: {"$ref": f"#/components/responses/{code}"} for code in sorted({"400", "401", "403", "503", *more})}
+    codes = sorted({"400", "401", "403", "414", "431", "503", *more})
+    return {code: {"$ref": f"#/components/responses/{code}"} for code in codes}
 
 
 @functools.cache

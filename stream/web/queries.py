@@ -66,12 +66,17 @@ class EventsQuery(Query, kw_only=True):
 
 
 def parse(kind: type[Q], request: web.Request, page_size: int) -> Q:
+    too_many = RequestError(400, f"a page has at most {page_size} rows or ids (web.page_size)")
+    # Counted before they are parsed: an address has room for enough short parameters to hold up the worker.
+    if request.rel_url.raw_query_string.count("&") > page_size + len(kind.__struct_fields__):
+        raise too_many
     lists = {name for name, hint in typing.get_type_hints(kind).items() if typing.get_origin(hint) is list}
-    given = {name: request.query.getall(name) if name in lists else request.query[name] for name in request.query}
+    names = dict.fromkeys(request.query)
+    given = {name: request.query.getall(name) if name in lists else request.query[name] for name in names}
     try:
         query = msgspec.convert({**given, **request.match_info}, kind, strict=False)
     except msgspec.ValidationError as error:
         raise RequestError(400, f"bad parameter: {str(error).replace('`', '').replace('$.', '')}") from None
     if isinstance(query, Paged) and max(query.limit, len(request.query.getall("id", []))) > page_size:
-        raise RequestError(400, f"a page has at most {page_size} rows (web.page_size)")
+        raise too_many
     return query

@@ -17,13 +17,14 @@ from state.connection import connect, explained
 from state.reader import live_lookup
 from stream.kafka.cluster import Cluster
 from stream.monitor import Monitor
-from stream.web.access import gate, listening_address
+from stream.web.access import Address, gate, listening_address, weaknesses
 from stream.web.asyncapi import asyncapi_document
 from stream.web.errors import errors_as_json, json_response
 from stream.web.events import EventStreams
 from stream.web.health import Checks, Health
 from stream.web.metrics import registry_of
 from stream.web.openapi import openapi_document
+from stream.web.protocol import Connection
 from stream.web.queries import parse
 from stream.web.reads import READS, pipeline_status, query_of
 from stream.web.writes import POSTED, Posts
@@ -60,17 +61,28 @@ async def serve(settings: Settings, monitor: Monitor) -> AsyncIterator[None]:
         _add_kafka(app, settings, redis, cluster)
         _add_watch(app, settings, monitor)
         _add_documents(app, settings)
-        runner = web.AppRunner(
-            app, access_log=None, auto_decompress=False, handler_cancellation=True, shutdown_timeout=_CLOSING_SECONDS
-        )
-        await runner.setup()
+        port = await stack.enter_async_context(_listening(app, address, settings))
+        _log.info("The console is at http://%s/", address._replace(port=port))
+        for weakness in weaknesses(settings):
+            _log.warning("%s", weakness)
+        yield
+
+
+@contextlib.asynccontextmanager
+async def _listening(app: web.Application, address: Address, settings: Settings) -> AsyncIterator[int]:
+    """Gives the port. aiohttp's `TCPSite` would do, but it cannot take another class of connection."""
+    runner = web.AppRunner(app, handler_cancellation=True, shutdown_timeout=_CLOSING_SECONDS)
+    await runner.setup()
+    async with contextlib.AsyncExitStack() as stack:
         stack.push_async_callback(runner.cleanup)
+        assert runner.server
+        accept = functools.partial(Connection, runner.server, settings)
         try:
-            await web.TCPSite(runner, *address).start()
+            listener = await asyncio.get_running_loop().create_server(accept, *address)
         except OSError as error:
             raise TruestarError(f"cannot serve on {address}: {error.strerror}") from None
-        _log.info("The console is at http://%s/", address._replace(port=runner.addresses[0][1]))
-        yield
+        stack.callback(listener.close)
+        yield listener.sockets[0].getsockname()[1]
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:

@@ -9,11 +9,12 @@ from truestar.settings.field import Section, setting
 class Web(Section):
     """Access and bounds."""
 
-    token: str | None = setting(None, "Bearer token for writes; off loopback, required, and for reads.", secret=True)
+    token: str | None = setting(None, "Bearer token for writes, and for reads not straight to loopback.", secret=True)
+    require_token: bool = setting(False, "Demand the token for reads on loopback too, since a proxy may leave no sign.")
     hosts: tuple[str, ...] = setting((), "Host names, besides loopback's, under which a proxy serves a loopback port.")
     body_bytes: int = setting(2**20, "Bytes in a request's body.", low=64)
     body_records: int = setting(1000, "Records in one post; they are checked on the worker's event loop.", low=1)
-    page_size: int = setting(500, "Most rows in one page of a list.", low=50)
+    page_size: int = setting(500, "Most rows in one page of a list, and ids in one request.", low=50)
     ledger_rows: int = setting(50_000, "Latest ledger rows read to explain one item or user.", low=1)
     listeners: int = setting(100, "Event streams open at once on one worker.", low=0)
     kafka_seconds: float = setting(10.0, "Seconds that a post waits for Kafka before it fails.", low=0.1)

@@ -6,7 +6,12 @@ import json
 from typing import NamedTuple
 from urllib.parse import urlencode
 
+from aiohttp import ClientSession
+
+from stream.monitor import Monitor
 from stream.servers.child import free_port, listening
+from stream.web import serve
+from truestar.settings import with_overrides
 
 START_SECONDS = 300
 
@@ -45,6 +50,14 @@ class Client:
     def post(self, topic, value, headers=None):
         body = value if isinstance(value, bytes) else json.dumps(value)
         return self.ask(f"/api/{topic}", "POST", body, {"Content-Type": "application/json"} | (headers or {}))
+
+
+@contextlib.asynccontextmanager
+async def serving(live, overrides, monitor=None):
+    """A session with a server in this process, which has the live workers' state and settings of its own."""
+    settings = with_overrides(live.pipeline.settings, {"http": Client().address} | overrides)
+    async with serve(settings, monitor or Monitor()), ClientSession(f"http://{settings.http}") as session:
+        yield session
 
 
 def start_workers(pipeline, count):

@@ -8,32 +8,23 @@ import time
 
 import pytest
 import yaml
-from aiohttp import ClientSession, web
+from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 from prometheus_client.parser import text_string_to_metric_families
 
 from stream.monitor import Monitor
 from stream.servers import embedded_broker
-from stream.servers.child import free_port
-from stream.web import serve
 from stream.web.access import gate, listening_address
 from stream.web.errors import errors_as_json
 from tests.rig import topics
 from tests.rig.pipeline import ROOT
+from tests.stream.web.client import serving
 from truestar import TruestarError
 from truestar.settings import Settings, with_overrides
 
 TOKEN = {"web.token": "open-sesame"}
 BEARER = {"Authorization": "Bearer open-sesame"}
 RATING = {"user": "a", "item": "b", "rating": 3}
-
-
-@contextlib.asynccontextmanager
-async def serving(live, overrides, monitor=None):
-    address = f"127.0.0.1:{free_port()}"
-    settings = with_overrides(live.pipeline.settings, {"http": address} | overrides)
-    async with serve(settings, monitor or Monitor()), ClientSession(f"http://{address}") as session:
-        yield session
 
 
 @pytest.mark.parametrize(
@@ -56,8 +47,33 @@ def test_a_malformed_address_is_refused(given):
         listening_address(Settings(http=given))
 
 
+def test_a_token_that_is_required_must_be_set():
+    with pytest.raises(TruestarError, match="there is no token"):
+        listening_address(with_overrides(Settings(http="80"), {"web.require_token": True}))
+
+
+@pytest.mark.parametrize(
+    ("token", "required", "warnings"),
+    [
+        (None, False, ["has no token"]),
+        ("6f1c0b7e92d4a835", False, ["set web.require_token"]),
+        ("6f1c0b7e92d4a835", True, []),
+        ("open-sesame", False, ["set web.require_token", "easy to guess"]),
+        ("ab" * 20, True, ["easy to guess"]),
+    ],
+)
+async def test_weak_access_is_warned_of_at_start(live, caplog, token, required, warnings):
+    async with serving(live, {"web.token": token, "web.require_token": required}):
+        said = [one.message for one in caplog.records if (one.name, one.levelname) == ("stream.web.server", "WARNING")]
+    assert len(said) == len(warnings) and all(map(str.__contains__, said, warnings))
+
+
 OPEN, LOCKED = {"http": "1"}, {"http": "1"} | TOKEN
 PUBLIC = {"http": "0.0.0.0:1"} | TOKEN  # Only the gate sees this address; the test's server is on loopback.
+PROXY_HEADERS = [
+    *("Forwarded", "Via", "X-Forwarded-For", "x-forwarded-proto", "X-Forwarded-Host", "X-Real-IP", "X-Original-URI"),
+    *("True-Client-IP", "CF-Connecting-IP", "X-Envoy-External-Address", "CDN-Loop", "Proxy-Connection"),
+]
 
 
 @pytest.mark.parametrize(
@@ -75,6 +91,11 @@ PUBLIC = {"http": "0.0.0.0:1"} | TOKEN  # Only the gate sees this address; the t
         (OPEN | {"web.hosts": "proxy.example"}, "GET /api/x", {"Host": "proxy.example"}, 200),
         (LOCKED | {"web.hosts": "proxy.example"}, "GET /api/x", {"Host": "proxy.example"}, 401),
         (LOCKED, "GET /api/x", {}, 200),
+        *((LOCKED, "GET /api/x", {name: "127.0.0.1"}, 401) for name in PROXY_HEADERS),
+        (LOCKED, "GET /api/x", BEARER | {"Via": "1.1 proxy"}, 200),
+        (LOCKED, "GET /api/x", {"X-Request-Id": "1", "Traceparent": "1", "Sec-Fetch-Site": "none"}, 200),
+        (LOCKED, "GET /metrics", {"Via": "1.1 proxy"}, 200),
+        (OPEN, "GET /api/x", {"Via": "1.1 proxy"}, 200),
         (LOCKED, "POST /api/x", {}, 401),
         (LOCKED, "POST /api/x", {"Authorization": "Bearer öpen"}, 401),
         (LOCKED, "POST /api/x", BEARER, 200),

@@ -10,9 +10,10 @@ const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 let askingForToken = null;
 
 function askForToken() {
+  const refused = sessionStorage.getItem("token") ? "The last token was not accepted. " : "";
   askingForToken ??= ask({
     title: "Access token",
-    about: "This worker needs the token that is set as web.token. It is kept until this tab closes.",
+    about: `${refused}This worker needs the token that is set as web.token. It is kept until this tab closes.`,
     fields: field("Token", { name: "token", type: "password", required: true, pattern: "[!-~]+" }),
     verb: "Continue",
     submit: ({ token }) => sessionStorage.setItem("token", token),
