@@ -1,15 +1,16 @@
 FROM python:3.11-slim
 
 COPY . /src
-RUN pip install --no-cache-dir /src && rm -r /src && useradd --create-home truestar
+RUN pip install --no-cache-dir /src && rm -r /src && useradd --create-home truestar && chmod a+rx /home/truestar
+
+# The compiled code goes beside the package, where any user id reads it, also with a read-only root.
+RUN python -m stream.precompile
+
+# On another kind of processor a container compiles again, and saves under the first of these that it can write.
+ENV NUMBA_CACHE_DIR=/home/truestar/compiled XDG_CACHE_HOME=/tmp/cache
 
 USER truestar
 WORKDIR /home/truestar
-
-# Compile the engine and refinement now, so that a container does not. On another kind of processor it does, once.
-ENV NUMBA_CACHE_DIR=/home/truestar/compiled
-RUN python -c "import truestar, truestar.marketplace as shop, stream.warmup as warmup; \
-warmup.compile_kernels(); truestar.replay(shop.generate().log)"
 
 ENTRYPOINT ["truestar"]
 CMD ["worker"]

@@ -1,7 +1,10 @@
 """The wheel, and static checks of the Dockerfile and the compose file: no test starts a container."""
 
+import asyncio
 import json
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -12,10 +15,15 @@ import pytest
 import yaml
 
 from stream.cli import COMMANDS
+from stream.publish import publish_log
+from stream.servers.child import listening
 from stream.web.access import listening_address
 from tests.rig.kafka import POM
-from tests.rig.pipeline import ROOT, warm_up
+from tests.rig.pipeline import ROOT
+from tests.rig.read_only import UNPRIVILEGED, make_read_only
 from tests.rig.redis import DURABLE
+from tests.shop import TARGET, shop
+from tests.stream.web.client import Client
 from truestar.settings.sources import declared, load_settings, variable_of
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -40,9 +48,52 @@ def test_the_image_gets_what_the_wheel_needs_and_runs_a_command():
     assert script in PROJECT["project"]["scripts"] and command in COMMANDS
 
 
-def test_the_image_s_compile_step_runs():
-    warm_up()
-    subprocess.run([sys.executable, "-c", re.search(r'RUN python -c "(.*)"', DOCKERFILE)[1]], cwd=ROOT, check=True)
+# Every Python process that finds this on its path notes what it compiles, refinement's child too.
+WATCH_COMPILATION = """
+from numba.core import event
+
+class Watch(event.Listener):
+    def on_start(self, started):
+        with open({notes!r}, "a") as notes:
+            print(started.data["dispatcher"].py_func, file=notes)
+
+    def on_end(self, ended):
+        pass
+
+event.register("numba:compile", Watch())
+"""
+
+
+def test_after_the_image_s_compile_step_a_worker_that_can_write_nowhere_compiles_nothing(pipeline, tmp_path):
+    image, notes = tmp_path / "image", tmp_path / "compiled.txt"
+    for package in PACKAGES:  # with the code that is compiled already, which saves minutes
+        shutil.copytree(ROOT / package, image / package)
+    inside = ["env", "-u", "NUMBA_CACHE_DIR", "-u", "XDG_CACHE_HOME", f"HOME={image}", f"PYTHONPATH={image}"]
+    python = [*inside, sys.executable, "-P"]
+    subprocess.run([*python, *shlex.split(re.search(r"^RUN python (.*)", DOCKERFILE, re.MULTILINE)[1])], check=True)
+    (image / "sitecustomize.py").write_text(WATCH_COMPILATION.format(notes=str(notes)))
+    notes.touch()
+    make_read_only(image)
+
+    client = Client()
+    pipeline.overrides |= {"worker.refine_idle": 0.2, "partitions": 2}
+    worker = pipeline.start_worker("--http", client.address, launcher=[*UNPRIVILEGED, *python, "-m", "stream"])
+
+    def wait_until(ready):
+        worker.wait_until(lambda: notes.read_text() or (listening(client.port) and ready()))
+        assert notes.read_text() == ""
+
+    def passes():
+        return float(re.search(rb"^truestar_refinements_total (.*)", client.ask("/metrics").body, re.MULTILINE)[1])
+
+    wait_until(lambda: client.ask("/readyz").status == 200)
+    before = passes()
+    asyncio.run(publish_log(shop().log, pipeline.settings))
+    wait_until(lambda: passes() > before and client.get("/api/status")["lag"] == 0)
+    held = client.get("/api/explanations/item", id=TARGET)["held"]
+    assert client.get("/api/explanations/user", id=held[0]["user"])["ratings"]
+    assert client.get("/api/items", q="kettle")["items"]
+    assert notes.read_text() == ""
 
 
 @pytest.mark.parametrize("name", WORKERS)
