@@ -28,7 +28,7 @@ _FAILURES = {
     "403": "The request came by way of another site.",
     "404": "No such id.",
     "413": "The body is too large, or has too many events.",
-    "414": "The address is longer than a page of the longest ids needs.",
+    "414": "The path or the query is longer than the longest ids need.",
     "415": "The body is not application/json.",
     "422": "Some events are unusable, so none was sent.",
     "431": "A header is too long.",

@@ -16,9 +16,13 @@ _LINGER_SECONDS = 5.0
 _MALFORMED = (HttpProcessingError, web.RequestPayloadError)
 
 
-def longest_address(settings: Settings) -> int:
-    """Bytes in a path and query that name a whole page of the longest ids, with every byte percent-encoded."""
-    return _LINE_BYTES + settings.web.page_size * (len("&id=") + len("%00") * settings.limits.id_bytes)
+def _room_for(ids: int, settings: Settings) -> int:
+    """Bytes in an address that names so many of the longest ids, with every byte percent-encoded."""
+    return _LINE_BYTES + ids * (len("&id=") + len("%00") * settings.limits.id_bytes)
+
+
+class _PathTooLong(HttpProcessingError):
+    pass
 
 
 class Connection(web.RequestHandler):
@@ -28,10 +32,10 @@ class Connection(web.RequestHandler):
             loop=asyncio.get_running_loop(),
             access_log=None,  # type: ignore[arg-type]
             auto_decompress=False,
-            max_line_size=longest_address(settings),
+            max_line_size=_room_for(settings.web.page_size, settings),
             max_field_size=_LINE_BYTES,
         )
-        self._parser: Any = _BodyFailingParser(self._parser)
+        self._parser: Any = _StrictParser(self._parser, _room_for(1, settings))
         self._refused = False
 
     def handle_error(
@@ -62,6 +66,8 @@ class Connection(web.RequestHandler):
         return finished
 
     def _refusal(self, error: Exception) -> tuple[int, str]:
+        if isinstance(error, _PathTooLong):
+            return 414, error.message
         if not isinstance(error, LineTooLong):
             reason = getattr(error, "message", str(error)).partition(":\n\n")[0]  # The rest quotes the request.
             return 400, f"the request is not valid HTTP: {' '.join(reason.split())}"
@@ -70,11 +76,11 @@ class Connection(web.RequestHandler):
         return 431, f"a header has at most {self.max_field_size} bytes"
 
 
-class _BodyFailingParser:
-    """aiohttp's parser drops a body that turns out malformed, and its handler would wait for the rest for ever."""
+class _StrictParser:
+    """aiohttp's parser, with a bound on paths and an end to malformed bodies."""
 
-    def __init__(self, parser: Any) -> None:
-        self._parser = parser
+    def __init__(self, parser: Any, path_bytes: int) -> None:
+        self._parser, self._path_bytes = parser, path_bytes
         self._body: StreamReader | None = None
 
     def __getattr__(self, name: str) -> Any:
@@ -84,9 +90,12 @@ class _BodyFailingParser:
         try:
             requests, upgraded, tail = self._parser.feed_data(data)
         except HttpProcessingError as error:
-            if self._body and not self._body.is_eof():
+            if self._body and not self._body.is_eof():  # Its handler would wait for the rest for ever.
                 self._body.set_exception(error)
             raise
-        if requests:
-            _, self._body = requests[-1]
+        for request, body in requests:
+            # Only a query may be long: routing takes time in the square of a path's length, on the event loop.
+            if len(request.path) - len(request.url.raw_query_string) > self._path_bytes:
+                raise _PathTooLong(message=f"a path has at most {self._path_bytes} bytes (limits.id_bytes)")
+            self._body = body
         return requests, upgraded, tail

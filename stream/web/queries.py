@@ -14,7 +14,10 @@ Q = TypeVar("Q", bound=Struct)
 Topic = Literal["flagged-items", "reputation-changes", "decisions"]
 
 _Count = Annotated[int, Meta(ge=0, le=2**31 - 1)]
-_Search = Annotated[str, Meta(description="Only ids that contain this. An id that equals it comes first.")]
+_LONGEST_ID = 2**15  # the most that `limits.id_bytes` may be; a search takes time in proportion to its text
+_Search = Annotated[
+    str, Meta(max_length=_LONGEST_ID, description="Only ids that contain this. An id that equals it comes first.")
+]
 
 
 class Query(Struct, kw_only=True, forbid_unknown_fields=True):

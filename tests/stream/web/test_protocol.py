@@ -3,7 +3,7 @@
 import asyncio
 import json
 import logging
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import pytest
 
@@ -26,6 +26,7 @@ def test_a_whole_page_of_the_longest_ids_is_read(live):
     assert live.client.post("ratings", [{"user": "long", "item": name, "rating": 3} for name in known]).status == 202
     live.settle()
     assert [item["item"] for item in live.client.get("/api/items", id=names, limit=500)["items"]] == known
+    assert live.client.get(f"/api/items/{quote(known[0])}")["item"] == known[0]
     one_more = live.client.ask(f"/api/items?{urlencode({'id': [*names, 'x']}, doseq=True)}")
     assert one_more.status == 400 and "web.page_size" in one_more.json["error"]
 
@@ -39,6 +40,8 @@ async def test_the_room_for_ids_follows_the_settings(live):
 
 REFUSED = {
     "long address": ([get(b"/api/items?id=" + b"x" * 20_000_000)], 414, "limits.id_bytes"),
+    "long path": ([get(b"/a" * 100_000)], 414, "a path has at most"),
+    "long search": ([get(b"/api/items?q=" + b"x" * 1_000_000)], 400, "length <= 32768"),
     "many ids": ([get(b"/api/items?" + b"id=x&" * 300_000)], 400, "web.page_size"),
     "long header": ([get(b"/", b"Cookie: %s\r\n" % (b"x" * 9000))], 431, "a header has at most"),
     "many headers": ([get(b"/", b"A: b\r\n" * 200)], 400, "Too many headers"),
