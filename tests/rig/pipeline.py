@@ -58,17 +58,17 @@ class Pipeline(contextlib.ExitStack):
         self.workers.append(self.enter_context(worker))
         return worker
 
-    def run(self, *arguments, check=True, seconds=COMMAND_SECONDS):
+    def run(self, *arguments, check=True, seconds=COMMAND_SECONDS, launcher=TRUESTAR):
         """Run a `truestar` command to its end."""
-        command = [*TRUESTAR, *map(str, arguments)]
+        command = [*launcher, *map(str, arguments)]
         done = subprocess.run(command, env=self.environment(), capture_output=True, text=True, timeout=seconds)
         if check and done.returncode:
             raise AssertionError(f"truestar {arguments[0]} ended with {done.returncode}:\n{done.stdout}{done.stderr}")
         return done
 
-    def wait(self, seconds=COMMAND_SECONDS):
+    def wait(self, seconds=COMMAND_SECONDS, launcher=TRUESTAR):
         """Return once every stage has caught up. Fails at once if no worker is left."""
-        with Child("truestar status", [*TRUESTAR, "status", "--wait"], self.environment()) as status:
+        with Child("truestar status", [*launcher, "status", "--wait"], self.environment()) as status:
             status.wait_until(lambda: self._has_caught_up(status), seconds)
 
     def export(self, folder):
