@@ -1,11 +1,11 @@
 """A worker's log: plain or JSON lines on standard error, with no secret in them."""
 
-import contextlib
 import logging
+import re
 import sys
 from datetime import UTC, datetime
 from operator import attrgetter
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, unquote_plus
 
 import msgspec
 
@@ -14,6 +14,9 @@ from truestar.settings.sources import declared
 
 _LIBRARIES = ("aiokafka", "faust", "mode", "stream.transport", "stream.tables")
 """They report each failed attempt and each rebalance. The worker says what matters, once."""
+
+_PASSWORD_IN_URL = re.compile(r"(?<=://)[^:/]*:([^/?#]*)@|[?&]\w*password=([^&#]*)")
+"""Before the host, or as an option such as `sentinel_password`."""
 
 
 class _Formatter(logging.Formatter):
@@ -44,7 +47,6 @@ def start_logging(settings: Settings, *, as_json: bool, verbose: bool) -> None:
 
 def _secrets_in(settings: Settings) -> set[str]:
     values = {attrgetter(name)(settings) for name, field in declared().items() if field.metadata["secret"]}
-    with contextlib.suppress(ValueError):
-        password = urlsplit(settings.redis or "").password or ""
-        values |= {password, unquote(password)}
+    for password in map("".join, _PASSWORD_IN_URL.findall(settings.redis or "")):
+        values |= {password, unquote(password), unquote_plus(password)}
     return {value for value in values if value and isinstance(value, str)}

@@ -14,19 +14,20 @@ DURABLE["rdbcompression"] = "no"  # Compressing would make each rewrite take a c
 
 
 class RedisServer(Server):
-    """With `tls` it speaks only TLS, under a certificate from `certificates.authority`."""
+    """With `tls` it speaks only TLS. Give True for new `certificates`, or those to use."""
 
     name = "redis-server"
 
     def __init__(self, folder, *, tls=False, password=None, options=None):
         self.folder = folder
         self.port = free_port()
-        self.certificates = Certificates.issue(folder) if tls else None
+        self.certificates = Certificates.issue(folder) if tls is True else tls or None
         self.url = f"{'rediss' if tls else 'redis'}://{f':{password}@' if password else ''}{HOST}:{self.port}"
         self.options = {"bind": HOST, "port": self.port, "dir": folder, "requirepass": password or ""} | DURABLE
         if self.certificates:
             self.options |= {"port": 0, "tls-port": self.port, "tls-auth-clients": "no"}
             self.options |= {"tls-cert-file": self.certificates.server, "tls-key-file": self.certificates.server}
+            self.options |= {"tls-replication": "yes", "tls-ca-cert-file": self.certificates.authority}
         self.options |= options or {}
 
     def client(self):
