@@ -11,35 +11,39 @@ import click
 from tests.faults.audit import CHECKS, audit
 from tests.faults.faults import FAULTS, schedule
 from tests.faults.harness import run_faults
-from tests.rig.kafka import ApacheKafka
+from tests.faults.upgrade import UPGRADE, leading_to_upgrade
 
 
 @click.command(help=__doc__)
 @click.option("--faults", "count", default=len(FAULTS), show_default=True, help="How many faults.")
 @click.option("--only", multiple=True, type=click.Choice(list(FAULTS)), help="Draw from these faults; may repeat.")
+@click.option("--upgrade", is_flag=True, help="First run the last release, break it a few times, and upgrade it.")
 @click.option("--seed", default=0, show_default=True, help="Fixes the load, the faults' order and the victims.")
 @click.option("--set", "pairs", multiple=True, metavar="NAME=VALUE", help="A setting of the workers; may repeat.")
 @click.option("--keep", type=click.Path(path_type=Path), help="A new folder for logs and data, kept afterwards.")
-def main(count, only, seed, pairs, keep):
-    faults = schedule(only or list(FAULTS), count, Random(seed))
+def main(count, only, upgrade, seed, pairs, keep):
+    random = Random(seed)
+    faults = schedule(only or list(FAULTS), count, random)
+    if upgrade:
+        faults = leading_to_upgrade(random) + faults
     with tempfile.TemporaryDirectory() as scratch:
         folder = keep or Path(scratch, "run")
         folder.mkdir(parents=True)
-        with ApacheKafka(folder) as kafka:
-            overrides = dict(pair.split("=", 1) for pair in pairs)
-            run = run_faults(kafka, folder, faults, seed=seed, overrides=overrides, on_recovery=_print_recovery)
+        overrides = dict(pair.split("=", 1) for pair in pairs)
+        run = run_faults(folder, faults, seed=seed, overrides=overrides, on_recovery=_print_recovery)
     violations = audit(run.outcome)
     _print_summary(run, violations)
     sys.exit(1 if violations or any(run.exit_codes) else 0)
 
 
 def _print_recovery(recovery):
-    print(f"{recovery.fault:<24}{recovery.seconds:5.1f} s", *recovery.crashes, sep="\n    ended: ", flush=True)
+    line = f"{recovery.fault:<24}{recovery.seconds:5.1f} s  {', '.join(recovery.details)}"
+    print(line.rstrip(), *recovery.crashes, sep="\n    ended: ", flush=True)
 
 
 def _print_summary(run, violations):
     print(f"\n{'fault':<24}{'times':>6}{'median':>8}{'longest':>9}{'crashes':>9}")
-    for fault in FAULTS:
+    for fault in (*FAULTS, UPGRADE):
         if own := [recovery for recovery in run.recoveries if recovery.fault == fault]:
             seconds, crashes = [each.seconds for each in own], sum(len(each.crashes) for each in own)
             print(f"{fault:<24}{len(own):>6}{statistics.median(seconds):>8.1f}{max(seconds):>9.1f}{crashes:>9}")

@@ -22,11 +22,15 @@ class Outcome:
     sent_ratings: dict  # (user, item): the event that should stand
     sent_votes: dict  # (voter, author, item): the same
     sent_malformed: list
+    sent_commands: list
+    rated: set  # (user, item)
     ratings: list  # rows of the exported files
     items: list
     users: list
+    audit_log: list
     flags: list
     tables: list  # of each item partition
+    user_tables: list
     records: dict  # topic: [(ce_id, bytes)], in the order of their offsets
     step: float
 
@@ -35,21 +39,25 @@ class Outcome:
         pipeline.export(folder)
         files = (
             pl.read_csv(folder / f"{name}.csv", infer_schema_length=None).to_dicts()
-            for name in ("ratings", "items", "users")
+            for name in ("ratings", "items", "users", "audit")
         )
         flags = [json.loads(line) for line in (folder / "flags.jsonl").read_text().splitlines()]
         with redis.Redis.from_url(pipeline.redis_url) as client:
-            tables = read_snapshot(client).items
+            snapshot = read_snapshot(client)
         records = {
             topic: [(dict(record.headers)["ce_id"], record.value) for record in pipeline.records(topic)]
             for topic in OUTPUT_TOPICS
         }
-        sent = load.standing("ratings"), load.standing("votes"), load.malformed
-        return cls(*sent, *files, flags, tables, records, pipeline.settings.publish_step)
+        sent = load.standing("ratings"), load.standing("votes"), load.malformed, load.commands, load.rated
+        return cls(*sent, *files, flags, snapshot.items, snapshot.users, records, pipeline.settings.publish_step)
 
     def events(self, topic):
         """As a consumer that drops repeats sees them."""
         return [json.loads(value) for value in dict(self.records[topic]).values()]
+
+    def banned(self):
+        last = {command["user"]: command["action"] for command in self.sent_commands if command["action"] != "hold"}
+        return {user for user, action in last.items() if action == "ban"}
 
     def repeats(self):
         return sum(len(records) - len(dict(records)) for records in self.records.values())
@@ -76,10 +84,38 @@ def votes_count_once(outcome):
         reviews, votes = tables["reviews"], tables["votes"][~np.isnan(tables["votes"]["value"])]
         on = reviews[votes["review"]]
         stored.update(zip(users[votes["user"]], users[on["user"]], items[on["item"]], votes["value"], strict=True))
-        for tally, terms in (("weight", votes["weight"]), ("total", votes["weight"] * votes["value"])):
+        weights = np.where(users[votes["user"]].is_in(outcome.banned()), 0, votes["weight"])
+        for tally, terms in (("weight", weights), ("total", weights * votes["value"])):
             if not np.allclose(reviews[tally], np.bincount(votes["review"], terms, len(reviews)), atol=1e-4):
                 yield f"a review's {tally} is not the sum of its votes"
     yield from _differences(Counter((*key, event["helpfulness"]) for key, event in outcome.sent_votes.items()), stored)
+
+
+def users_agree_with_what_was_sent(outcome):
+    """The other checks read the item stage, and would miss a torn commit in the user stage."""
+    activity, pairs = Counter(), Counter()
+    for tables in outcome.user_tables:
+        users, items = (ids_in(tables, what).series() for what in ("user", "item"))
+        activity.update(dict(zip(users, tables["users"]["activity"].tolist(), strict=True)))
+        pairs.update(zip(users[tables["seen"]["user"]], items[tables["seen"]["item"]], strict=True))
+    yield from _differences(Counter(user for user, _ in outcome.rated), activity)
+    yield from _differences(Counter(outcome.rated), pairs)
+
+
+def commands_are_logged_once(outcome):
+    def counted(commands):
+        return Counter(tuple(each.get(name) for name in ("action", "user", "item", "by", "note")) for each in commands)
+
+    yield from _differences(counted(outcome.sent_commands), counted(outcome.audit_log))
+
+
+def holds_and_bans_stand(outcome):
+    banned = outcome.banned()
+    held = {(command["user"], command["item"]) for command in outcome.sent_commands if command["action"] == "hold"}
+    yield from _differences(Counter(banned), Counter(row["user"] for row in outcome.users if row["banned"]))
+    for row in outcome.ratings:
+        if row["status"] != "held" and (row["user"] in banned or (row["user"], row["item"]) in held):
+            yield f"a moderator has held this: {row}"
 
 
 def repeats_are_identical(outcome):
@@ -142,6 +178,9 @@ def no_dead_letter_is_missing(outcome):
 CHECKS = (
     ratings_count_once,
     votes_count_once,
+    users_agree_with_what_was_sent,
+    commands_are_logged_once,
+    holds_and_bans_stand,
     repeats_are_identical,
     versions_rise,
     no_change_is_missing,

@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import threading
 import time
 
 from tests.faults import launcher
@@ -9,13 +10,20 @@ from tests.rig.traffic import PROBES, Probe
 
 PATIENCE_SECONDS = 120
 FEWEST_WORKERS, MOST_WORKERS = 2, 3
+TODAY = (sys.executable,)  # the interpreter that runs this tree's code
 _PULSE_SECONDS = 1.0
 
 
 class Cluster(contextlib.ExitStack):
-    def __init__(self, kafka, redis, pipeline, folder):
+    """Two faults may use it at once, each from its own thread."""
+
+    def __init__(self, kafka, redis, network, pipeline, folder):
         super().__init__()
-        self.kafka, self.redis, self.pipeline, self._folder = kafka, redis, pipeline, folder
+        self.kafka, self.redis, self.network, self.pipeline, self._folder = kafka, redis, network, pipeline, folder
+        self.python = TODAY  # of the workers yet to start
+        self.details = []  # what the faults chose at random
+        self.seats = {}  # of each worker
+        self._turn = threading.Lock()
         self.workers = []  # those that should be running
         self.crashed = []  # those that ended unasked, and were replaced
 
@@ -25,8 +33,19 @@ class Cluster(contextlib.ExitStack):
         self.probe, self._load = self.enter_context(Probe(self.pipeline, sender)), load
 
     def add_worker(self):
-        command = (sys.executable, "-m", launcher.__name__, self._folder)
-        self.workers.append(self.pipeline.start_worker(launcher=command))
+        taken = [seat for worker, seat in self.seats.items() if worker.exit_code is None]
+        seat = next(seat for seat in self.network.seats if seat not in taken)
+        worker = self.pipeline.start_worker(
+            *seat.flags(), launcher=(*self.python, "-m", launcher.__name__, self._folder)
+        )
+        self.seats[worker] = seat
+        self.workers.append(worker)
+
+    def dismiss_worker(self, random):
+        """One that is no longer replaced if it ends."""
+        with self._turn:
+            assert len(self.workers) >= FEWEST_WORKERS
+            return self.workers.pop(random.randrange(len(self.workers)))
 
     def fill(self):
         while len(self.workers) < FEWEST_WORKERS:
@@ -38,10 +57,11 @@ class Cluster(contextlib.ExitStack):
         while not condition():
             if time.monotonic() > deadline:
                 raise AssertionError(f"waited {PATIENCE_SECONDS} s for {what}")
-            for worker in [worker for worker in self.workers if worker.exit_code is not None]:
-                self.workers.remove(worker)
-                self.crashed.append(worker)
-                self.add_worker()
+            with self._turn:
+                for worker in [worker for worker in self.workers if worker.exit_code is not None]:
+                    self.workers.remove(worker)
+                    self.crashed.append(worker)
+                    self.add_worker()
             self.probe.listen(0.05)
 
     def pause(self, seconds):

@@ -3,11 +3,14 @@
 import functools
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
+from random import Random
 
-from tests.faults.cluster import FEWEST_WORKERS, MOST_WORKERS
+from tests.faults.cluster import MOST_WORKERS
 from tests.faults.launcher import POINTS, STAGES
 
 STRUCK_STAGES = (*STAGES, "items")  # The last one's outbox is public, so it is struck twice as often.
+COMMIT_WRITES = ("setrange", "setrange", "hset", "hincrby")  # Most of a commit is SETRANGE.
 
 
 def kill(cluster, random, point=None):
@@ -47,15 +50,15 @@ def restart_broker(cluster, random, clean):
 
 
 def restart_redis(cluster, random):
-    cluster.redis.kill()
+    cluster.redis.primary.kill()
     cluster.pause(random.uniform(0, 1.5))
-    cluster.redis.start()
+    cluster.redis.primary.start()
     return time.monotonic()
 
 
 def exhaust_redis(cluster, random):
     """The limit is set just above what is in use, so that it may be met in the middle of a commit."""
-    with cluster.redis.client() as client:
+    with cluster.redis.primary.client() as client:
 
         def refusals():
             return client.info("errorstats").get("errorstat_OOM", {}).get("count", 0)
@@ -68,9 +71,70 @@ def exhaust_redis(cluster, random):
     return time.monotonic()
 
 
+def fail_over(cluster, random):
+    """The old primary stays on as the replica, with the workers' connections open."""
+    cluster.redis.fail_over()
+    cluster.pause(random.uniform(0, 0.5))
+    cluster.network.lead_to_redis(cluster.redis.primary.port)
+    return time.monotonic()
+
+
+def refuse_write(cluster, random, killing=False):
+    """A script that is refused one command may have run others, and Redis does not undo those."""
+    command = random.choice(COMMIT_WRITES)
+    cluster.details.append(command.upper())
+    with cluster.redis.primary.client() as client:
+
+        def errors():
+            return client.info("stats")["total_error_replies"]
+
+        client.execute_command("ACL", "SETUSER", "default", f"-{command}")
+        before = errors()
+        cluster.until(lambda: errors() > before, f"Redis to refuse {command}")
+        cluster.pause(random.uniform(0.2, 1))
+        if killing:
+            kill(cluster, random)
+        cluster.pause(random.uniform(0.5, 1.5))
+        client.execute_command("ACL", "SETUSER", "default", f"+{command}")
+    return time.monotonic()
+
+
+def cut_redis_link(cluster, random):
+    """The worker stays in its group, so its partitions wait. Now and then its connections do not come back."""
+    link = cluster.seats[random.choice(list(cluster.workers))].redis
+    link.cut()
+    cluster.pause(random.uniform(1, 3))
+    if random.random() < 1 / 3:
+        cluster.details.append("connections lost")
+        link.forget()
+    link.mend()
+    return time.monotonic()
+
+
+def cut_kafka_link(cluster, random):
+    """For about as long as the group waits, so that the partitions may move while the worker still reaches Redis."""
+    workers, everyone = list(cluster.workers), random.random() < 1 / 4
+    cluster.details.append("every worker" if everyone else "one worker")
+    links = [cluster.seats[worker].kafka for worker in (workers if everyone else [random.choice(workers)])]
+    for link in links:
+        link.cut()
+    cluster.pause(cluster.pipeline.settings.kafka.session_timeout + random.uniform(-1, 2))
+    for link in links:
+        link.mend()
+    return time.monotonic()
+
+
+def two_at_once(cluster, random):
+    """Two faults in different parts begin together."""
+    names = [random.choice(list(part)) for part in random.sample(PARTS, 2)]
+    cluster.details += names
+    with ThreadPoolExecutor(len(names)) as threads:
+        running = [threads.submit(FAULTS[name], cluster, Random(random.random())) for name in names]
+        return max(fault.result() for fault in running)
+
+
 def _strike(cluster, random, signal_number, point=None):
-    assert len(cluster.workers) >= FEWEST_WORKERS
-    victim = cluster.workers.pop(random.randrange(len(cluster.workers)))
+    victim = cluster.dismiss_worker(random)
     if point:
         cluster.spring_trap(victim, point, random.choice(STRUCK_STAGES), signal_number)
     else:
@@ -78,17 +142,30 @@ def _strike(cluster, random, signal_number, point=None):
     return victim
 
 
-FAULTS = {
+OF_WORKERS = {
     "kill": kill,
     **{f"kill {point}": functools.partial(kill, point=point) for point in POINTS},
     "freeze": freeze,
     **{f"freeze {point}": functools.partial(freeze, point=point) for point in POINTS},
-    "join": join,
     "leave": leave,
+}
+OF_KAFKA = {
     "broker killed": functools.partial(restart_broker, clean=False),
     "broker stopped": functools.partial(restart_broker, clean=True),
+}
+OF_REDIS = {
     "redis killed": restart_redis,
     "redis full": exhaust_redis,
+    "redis failover": fail_over,
+    "write refused": refuse_write,
+}
+OF_LINKS = {"redis link cut": cut_redis_link, "kafka link cut": cut_kafka_link}
+PARTS = (OF_WORKERS, OF_KAFKA, OF_REDIS, OF_LINKS)
+FAULTS = {
+    **{name: fault for part in PARTS for name, fault in part.items()},
+    "join": join,  # Never one of two, since a worker that cannot reach a server at its start is meant to exit.
+    "write refused and kill": functools.partial(refuse_write, killing=True),
+    "two at once": two_at_once,
 }
 
 

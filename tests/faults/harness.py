@@ -8,8 +8,11 @@ from tests.faults.audit import Outcome
 from tests.faults.cluster import Cluster
 from tests.faults.faults import FAULTS
 from tests.faults.load import Load
+from tests.faults.network import Network, kafka_behind
+from tests.faults.upgrade import UPGRADE, upgrade
+from tests.rig import release
 from tests.rig.pipeline import Pipeline
-from tests.rig.redis import RedisServer
+from tests.rig.replication import RedisPair
 from tests.rig.traffic import Sender
 
 EVENTS_PER_SECOND = 1_000
@@ -19,6 +22,7 @@ SETTINGS = {"partitions": 4, "worker.refine_every": 10}
 class Recovery(NamedTuple):
     fault: str
     seconds: float  # until new ratings got through every partition again
+    details: list
     crashes: list  # last words of the workers that ended unasked
 
 
@@ -29,13 +33,17 @@ class Run(NamedTuple):
     exit_codes: list  # of the workers left at the end, after SIGTERM
 
 
-def run_faults(kafka, folder, faults, *, seed, overrides=None, on_recovery=print):
-    """Each worker's output is left in the folder."""
+def run_faults(folder, faults, *, seed, overrides=None, on_recovery=print):
+    """Each worker's output is left in the folder. With an upgrade among the faults, the run begins on the release."""
     with (
-        RedisServer(folder) as redis,
-        Pipeline(kafka.address, redis.url, SETTINGS | (overrides or {})) as pipeline,
-        Cluster(kafka, redis, pipeline, folder) as cluster,
+        RedisPair(folder) as redis,
+        Network(redis.primary.port) as network,
+        kafka_behind(network, folder) as kafka,
+        Pipeline(kafka.address, f"redis://{network.to_redis.address}", SETTINGS | (overrides or {})) as pipeline,
+        Cluster(kafka, redis, network, pipeline, folder) as cluster,
     ):
+        if UPGRADE in faults:
+            cluster.python = release.python()
         sender = Sender(pipeline)
         load, random, recoveries = Load(sender, seed, EVENTS_PER_SECOND), Random(seed), []
         try:
@@ -59,7 +67,8 @@ def _inject(cluster, fault, random):
     cluster.fill()
     cluster.await_all_working()
     cluster.pause(random.uniform(0, 0.3))
-    began = FAULTS[fault](cluster, random)
+    cluster.details = []
+    began = (upgrade if fault == UPGRADE else FAULTS[fault])(cluster, random)
     cluster.await_flow()
     crashes, cluster.crashed = [f"{w.name}: {w.output().strip()[-200:]}" for w in cluster.crashed], []
-    return Recovery(fault, time.monotonic() - began, crashes)
+    return Recovery(fault, time.monotonic() - began, cluster.details, crashes)

@@ -9,11 +9,13 @@ import time
 from truestar.log import DAY
 from truestar.marketplace import OPENING, YEAR, generate
 
-FIRST_SEASON = 1_100_000_000  # epoch seconds; early enough that a long run stays in the past
+FIRST_SEASON = 200_000_000  # epoch seconds; early enough that a run of fifty minutes stays in the past
 SEASON_SECONDS = 30 * DAY
 SEASON_RATINGS = 4_000
 TICK_SECONDS = 0.05
 REPEATED, EDITED, RETRACTED, MALFORMED = 0.02, 0.03, 0.01, 0.005  # shares of the events
+HELD, BANNED = 0.002, 0.001  # shares of the ratings that a moderator answers
+MOST_BANNED = 5  # Beyond that the oldest ban is lifted, or a long run would ban every honest user.
 _KEYS = {"ratings": ("user", "item"), "votes": ("voter", "author", "item")}
 _VALUE = {"ratings": "rating", "votes": "helpfulness"}
 
@@ -26,6 +28,9 @@ class Load(threading.Thread):
         self.sent = 0
         self.event_time = FIRST_SEASON
         self.malformed = []
+        self.commands = []
+        self.rated = set()  # every (user, item) that has had a rating, retracted or not
+        self._banned = []  # oldest first
         self._latest = {"ratings": {}, "votes": {}}
         self._sender, self._seed, self._rate = sender, seed, rate
         self._random = random.Random(seed)
@@ -35,7 +40,7 @@ class Load(threading.Thread):
         records = self._records()
         while not self._finished.wait(TICK_SECONDS - time.monotonic() % TICK_SECONDS):
             for topic, value in itertools.islice(records, int(self._rate * TICK_SECONDS)):
-                self._sender.send(topic, [value])
+                self._sender.send(topic, [value], key="moderation" if topic == "commands" else None)
                 self.sent += 1
 
     def __enter__(self):
@@ -51,6 +56,8 @@ class Load(threading.Thread):
 
     def note(self, topic, event):
         key = tuple(event[field] for field in _KEYS[topic])
+        if topic == "ratings" and not event.get("deleted"):
+            self.rated.add(key)
         if event["time"] >= self._latest[topic].get(key, event)["time"]:
             self._latest[topic][key] = event
 
@@ -61,9 +68,24 @@ class Load(threading.Thread):
                 for event in self._with_afterthoughts(topic, original):
                     self.note(topic, event)
                     yield topic, json.dumps(event)
+                if topic == "ratings":
+                    yield from (("commands", self._signed(command)) for command in self._moderation_of(original))
                 if self._random.random() < MALFORMED:
                     self.malformed.append(f"not JSON {len(self.malformed)}".encode())
                     yield topic, self.malformed[-1]
+
+    def _moderation_of(self, rating):
+        if (draw := self._random.random()) < HELD:
+            yield {"action": "hold", "user": rating["user"], "item": rating["item"]}
+        elif draw < HELD + BANNED and rating["user"] not in self._banned:
+            self._banned.append(rating["user"])
+            yield {"action": "ban", "user": rating["user"]}
+            if len(self._banned) > MOST_BANNED:
+                yield {"action": "unban", "user": self._banned.pop(0)}
+
+    def _signed(self, command):
+        self.commands.append(command | {"by": "ops", "note": f"ticket {len(self.commands)}", "time": self.event_time})
+        return json.dumps(self.commands[-1])
 
     def _with_afterthoughts(self, topic, event):
         later = event | {"time": event["time"] + 60}
