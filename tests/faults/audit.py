@@ -56,8 +56,7 @@ class Outcome:
         return [json.loads(value) for value in dict(self.records[topic]).values()]
 
     def banned(self):
-        last = {command["user"]: command["action"] for command in self.sent_commands if command["action"] != "hold"}
-        return {user for user, action in last.items() if action == "ban"}
+        return {command["user"] for command in self.sent_commands if command["action"] == "ban"}
 
     def repeats(self):
         return sum(len(records) - len(dict(records)) for records in self.records.values())

@@ -5,6 +5,7 @@ import json
 import random
 import threading
 import time
+from collections import Counter
 
 from truestar.log import DAY
 from truestar.marketplace import OPENING, YEAR, generate
@@ -14,8 +15,8 @@ SEASON_SECONDS = 30 * DAY
 SEASON_RATINGS = 4_000
 TICK_SECONDS = 0.05
 REPEATED, EDITED, RETRACTED, MALFORMED = 0.02, 0.03, 0.01, 0.005  # shares of the events
-HELD, BANNED = 0.002, 0.001  # shares of the ratings that a moderator answers
-MOST_BANNED = 5  # Beyond that the oldest ban is lifted, or a long run would ban every honest user.
+HELD = 0.002  # share of the ratings
+BANNED, BANNED_AT = 0.02, 2  # That share of the accounts is banned at that rating, so a long run keeps its users.
 _KEYS = {"ratings": ("user", "item"), "votes": ("voter", "author", "item")}
 _VALUE = {"ratings": "rating", "votes": "helpfulness"}
 
@@ -30,8 +31,8 @@ class Load(threading.Thread):
         self.malformed = []
         self.commands = []
         self.rated = set()  # every (user, item) that has had a rating, retracted or not
-        self._banned = []  # oldest first
         self._latest = {"ratings": {}, "votes": {}}
+        self._activity = Counter()
         self._sender, self._seed, self._rate = sender, seed, rate
         self._random = random.Random(seed)
         self._finished = threading.Event()
@@ -40,7 +41,7 @@ class Load(threading.Thread):
         records = self._records()
         while not self._finished.wait(TICK_SECONDS - time.monotonic() % TICK_SECONDS):
             for topic, value in itertools.islice(records, int(self._rate * TICK_SECONDS)):
-                self._sender.send(topic, [value], key="moderation" if topic == "commands" else None)
+                self._sender.send(topic, [value])
                 self.sent += 1
 
     def __enter__(self):
@@ -75,13 +76,11 @@ class Load(threading.Thread):
                     yield topic, self.malformed[-1]
 
     def _moderation_of(self, rating):
-        if (draw := self._random.random()) < HELD:
+        self._activity[rating["user"]] += 1
+        if self._random.random() < HELD:
             yield {"action": "hold", "user": rating["user"], "item": rating["item"]}
-        elif draw < HELD + BANNED and rating["user"] not in self._banned:
-            self._banned.append(rating["user"])
+        if self._activity[rating["user"]] == BANNED_AT and self._random.random() < BANNED:
             yield {"action": "ban", "user": rating["user"]}
-            if len(self._banned) > MOST_BANNED:
-                yield {"action": "unban", "user": self._banned.pop(0)}
 
     def _signed(self, command):
         self.commands.append(command | {"by": "ops", "note": f"ticket {len(self.commands)}", "time": self.event_time})

@@ -29,12 +29,12 @@ class Sender:
             | {"on_delivery": lambda error, _: self._errors.append(error)}
         )
 
-    def send(self, name, values, key=None):
+    def send(self, name, values):
         topic = self._topic(name)
         for value in values:
             while True:
                 try:
-                    self._producer.produce(topic, value, key)
+                    self._producer.produce(topic, value)
                     break
                 except BufferError:
                     self._producer.poll(0.02)
