@@ -18,6 +18,7 @@ from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, ConsumerMessage, TopicT
 
 from stream.assignor import Assignor
+from stream.kafka.client import Consumer
 from stream.kafka.connection import client_options, group_of
 from truestar.errors import TruestarError
 from truestar.settings import Settings
@@ -91,17 +92,16 @@ class _GroupThread(driver.AIOKafkaConsumerThread):
     def _create_worker_consumer(self, transport: Any) -> aiokafka.AIOKafkaConsumer:
         settings = self.app.settings
         session = int(1000 * settings.kafka.session_timeout)
-        options = client_options(settings)
+        options = client_options(settings) | {"metadata_max_age_ms": _METADATA_AGE_MS}
         options["request_timeout_ms"] += session  # A join is answered only when the slowest member has joined.
-        return aiokafka.AIOKafkaConsumer(
-            **options,
+        return Consumer(
+            options,
             group_id=group_of(settings),
             partition_assignment_strategy=[self.app.assignor_of_stages],
             enable_auto_commit=False,
             session_timeout_ms=session,
             rebalance_timeout_ms=session,
             heartbeat_interval_ms=session // _HEARTBEATS_PER_SESSION,
-            metadata_max_age_ms=_METADATA_AGE_MS,
         )
 
     def on_crash(self, msg: str, *fmt: Any, **kwargs: Any) -> None:

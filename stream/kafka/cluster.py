@@ -3,19 +3,19 @@
 import asyncio
 import contextlib
 import logging
-import random
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self, TypeVar
 
-from aiokafka import AIOKafkaClient, TopicPartition, errors
-from aiokafka.conn import create_conn, get_ip_port_afi
-from aiokafka.protocol.admin import CreateTopicsRequest
+from aiokafka import TopicPartition, errors
+from aiokafka.protocol.admin import CreatePartitionsRequest, CreateTopicsRequest, DescribeConfigsRequest
 from aiokafka.protocol.fetch import FetchRequest
 from aiokafka.protocol.metadata import MetadataRequest
 from aiokafka.protocol.offset import OffsetRequest
 
+from stream.kafka.client import Client
 from stream.kafka.connection import client_options
+from stream.kafka.refusals import check
 from truestar.errors import TruestarError
 from truestar.settings import Settings
 
@@ -28,27 +28,16 @@ _CONNECT_SECONDS = 10
 _MOST_REPLICAS = 3
 _END_WAIT_MS = 500
 _NO_LEADER = -1
-_FIXES = {
-    errors.TopicAuthorizationFailedError: "grant this Kafka user access to it",
-    errors.ClusterAuthorizationFailedError: "grant this Kafka user access to it",
-    errors.InvalidTopicError: "correct its name in the topics settings",
-    errors.InvalidReplicationFactorError: "lower kafka.replication",
-    errors.PolicyViolationError: "create it yourself",
-    errors.MessageSizeTooLargeError: "raise its max.message.bytes, or lower kafka.message_bytes",
-    errors.RecordListTooLargeError: "raise its segment.bytes, or lower kafka.message_bytes",
-}
+_TOPIC_RESOURCE = 2
+_SECOND_LOOKS, _LOOK_AGAIN_SECONDS = 5, 0.2
+"""How often, and how far apart, metadata must say again that partitions are gone."""
 
 # It logs every failed attempt, and Python would print those lines where nobody has set logging up.
 logging.getLogger("aiokafka").addHandler(logging.NullHandler())
 
 
-def check(code: int, topic: str) -> None:
-    """Raise a response's error: as a KafkaError if trying again may help."""
-    if code:
-        error = errors.for_code(code)
-        if error in _FIXES:
-            raise TruestarError(f"Kafka refuses topic {topic} ({error.message}): {_FIXES[error]}")
-        raise error(topic)
+class HungUp(errors.KafkaConnectionError):
+    """A broker closed the connection on a request."""
 
 
 class Cluster:
@@ -58,15 +47,15 @@ class Cluster:
         self.settings = settings
         self._options = client_options(settings)
         self._leaders: dict[str, dict[int, int]] = {}
+        self._believed: dict[str, dict[int, int]] = {}  # the same, but never forgotten
 
     async def __aenter__(self) -> Self:
-        self._client = AIOKafkaClient(**self._options)
+        self._client = Client(**self._options)
         try:
             async with asyncio.timeout(_CONNECT_SECONDS):
                 await self._client.bootstrap()
-        except (errors.KafkaError, OSError) as error:
-            cause = "no answer" if isinstance(error, TimeoutError) else await self._why_unreachable()
-            raise TruestarError(f"cannot use Kafka at {self.settings.broker}: {cause}") from None
+        except (errors.KafkaError, TimeoutError):
+            raise TruestarError(f"cannot use Kafka at {self.settings.broker}: {self._client.why_unreachable}") from None
         return self
 
     async def __aexit__(self, kind: object, error: object, trace: object) -> None:
@@ -75,35 +64,78 @@ class Cluster:
             raise TruestarError(f"cannot use Kafka at {self.settings.broker}: {error}") from None
 
     async def ask(self, node: int, request: Any) -> Any:
-        try:
+        with self._asking(f"broker {node}", request):
             return await self._client.send(node, request)
-        except (errors.KafkaError, OSError) as error:
-            self.forget()
-            raise errors.KafkaConnectionError(f"broker {node} does not answer ({error})") from None
 
     async def _ask_any(self, request: Any) -> Any:
-        nodes = [broker.nodeId for broker in self._client.cluster.brokers()]
-        random.shuffle(nodes)
-        for node in nodes[1:]:
-            with contextlib.suppress(errors.KafkaConnectionError):
-                return await self.ask(node, request)
-        return await self.ask(nodes[0], request)
+        with self._asking("the cluster", request):
+            return (await self._client.ask_any(request))[1]
+
+    async def _ask_controller(self, request: Any) -> Any:
+        with self._asking("the controller", request):
+            return await self._client.send(await self._client.controller(), request)
+
+    @contextlib.contextmanager
+    def _asking(self, whom: str, request: Any) -> Iterator[None]:
+        try:
+            yield
+        except (errors.IncompatibleBrokerVersion, NotImplementedError):
+            raise TruestarError(f"Kafka at {self.settings.broker} does not take a {type(request).__name__}") from None
+        except (errors.KafkaError, OSError) as error:
+            self.forget()
+            kind = HungUp if isinstance(error, errors.KafkaConnectionError) else errors.KafkaConnectionError
+            raise kind(f"{whom} does not answer ({error})") from None
 
     def forget(self) -> None:
         """After an error, since a leader may have moved."""
         self._leaders = {}
 
-    async def partitions(self, *topics: str) -> dict[str, int]:
-        """Ask afresh how many partitions each topic has: 0 if it does not exist."""
+    async def partitions(self, *topics: str, expected: Mapping[str, int] | None = None) -> dict[str, int]:
+        """Ask afresh how many partitions each topic has: 0 if it does not exist.
+
+        A broker's metadata can be out of date, and callers take missing partitions for lost data. So one reply is never
+        enough for a missing topic, or for fewer partitions than there were or than are `expected`.
+        """
+        found = await self._describe(topics)
+        if missing := [topic for topic in topics if not found[topic]]:
+            found |= await self._describe(missing)
+
+        def shrunken() -> list[str]:
+            before = {topic: max(len(self._believed.get(topic, ())), (expected or {}).get(topic, 0)) for topic in found}
+            return [topic for topic, leaders in found.items() if len(leaders) < before[topic]]
+
+        for _ in range(_SECOND_LOOKS):
+            if doubted := shrunken():
+                await asyncio.sleep(_LOOK_AGAIN_SECONDS)
+                found |= await self._describe(doubted)
+        for topic in shrunken():
+            if len(self._believed.get(topic, ())) > len(found[topic]) and await self._still_holds_records(topic):
+                found[topic] = self._believed[topic]
+        self._leaders |= found
+        self._believed |= found
+        return {topic: len(found[topic]) for topic in topics}
+
+    async def _describe(self, topics: Sequence[str]) -> dict[str, dict[int, int]]:
+        """The leader of each partition, in one broker's view."""
         response = await self._ask_any(MetadataRequest(list(topics), False))
         self._client.cluster.update_metadata(response)
-        found = {}
+        found: dict[str, dict[int, int]] = {topic: {} for topic in topics}
         for code, topic, _, partitions in response.topics:
             if code != errors.UnknownTopicOrPartitionError.errno:
                 check(code, topic)
             found[topic] = {partition: leader for _, partition, leader, *_ in partitions}
-        self._leaders |= found
-        return {topic: len(found.get(topic, ())) for topic in topics}
+        return found
+
+    async def _still_holds_records(self, topic: str) -> bool:
+        """Whether the last known leaders serve every partition, and have records in any."""
+        ends = []
+        try:
+            for partition, leader in self._believed[topic].items():
+                response = await self.ask(leader, OffsetRequest(-1, READ_COMMITTED, [(topic, [(partition, LATEST)])]))
+                ends += [offset for _, (_, offset, *_) in self.answers(response)]
+        except errors.KafkaError:
+            return False
+        return any(end > 0 for end in ends)  # Tansu serves any topic, a deleted one as empty.
 
     async def leaders(self, topic: str) -> dict[int, int]:
         """Each partition's broker, as last heard."""
@@ -158,23 +190,21 @@ class Cluster:
         brokers = self._client.cluster.brokers()
         replicas = self.settings.kafka.replication or min(_MOST_REPLICAS, len(brokers))
         wanted: Any = [(topic, partitions, replicas, [], list(config.items())) for topic, config in configs.items()]
-        controller = self._client.cluster.controller or next(iter(brokers))
         request = CreateTopicsRequest(wanted, self._options["request_timeout_ms"], validate_only=False)
-        for topic, code, *_ in (await self.ask(controller.nodeId, request)).topic_errors:
+        for topic, code, *said in (await self._ask_controller(request)).topic_errors:
             if code != errors.TopicAlreadyExistsError.errno:
-                check(code, topic)
+                check(code, topic, *said)
 
-    async def _why_unreachable(self) -> str:
-        """The client's own error does not say, so connect once more."""
-        options = dict(self._options)
-        host, port, _ = get_ip_port_afi(options.pop("bootstrap_servers")[0])
-        try:
-            async with asyncio.timeout(_CONNECT_SECONDS):
-                (await create_conn(host, port, **options)).close()
-        except ConnectionRefusedError:
-            return "connection refused"
-        except (errors.KafkaConnectionError, ConnectionError, TimeoutError):
-            pass
-        except (errors.KafkaError, OSError) as error:
-            return str(error)
-        return f"it hung up; check that this is a broker that speaks {options['security_protocol']}"
+    async def widen(self, topics: Sequence[str], partitions: int) -> None:
+        """Ask for more partitions. A topic that has enough by now is no error."""
+        wanted: Any = [(topic, (partitions, None)) for topic in topics]
+        request = CreatePartitionsRequest(wanted, self._options["request_timeout_ms"], validate_only=False)
+        for topic, code, said in (await self._ask_controller(request)).topic_errors:
+            if code != errors.InvalidPartitionsError.errno:
+                check(code, topic, said)
+
+    async def config(self, name: str, topics: Sequence[str]) -> dict[str, str]:
+        """One setting of each topic that this Kafka user may see the settings of."""
+        response = await self._ask_any(DescribeConfigsRequest([(_TOPIC_RESOURCE, topic, [name]) for topic in topics]))
+        entries = ((topic, *entry) for code, _, _, topic, found in response.resources if not code for entry in found)
+        return {topic: value for topic, key, value, *_ in entries if key == name and value}

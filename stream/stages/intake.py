@@ -111,7 +111,9 @@ class Intake(Stage[IntakePartition]):
     async def _review(self) -> None:
         """Follow the input topics' partitions, which their owner may add to at any time."""
         names = {self.context.settings.topics.name(topic): topic for topic in INPUTS}
-        counts = await self._cluster.partitions(*names)
+        positions = [partition.lease.progress.positions for partition in self.owned.values()]
+        places = sorted((name, number) for read in positions for name in read for number in read[name])
+        counts = await self._cluster.partitions(*names, expected={name: number + 1 for name, number in places})
         for number, partition in self.owned.items():
             progress = partition.lease.progress
             for name, topic in names.items():
