@@ -1,20 +1,18 @@
 """Reading refused records back, and sending them again."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from typing import NamedTuple
 
-from aiokafka import AIOKafkaProducer
-
 from stream.cloudevents import DEAD_LETTER_HEADERS, TRUNCATED_HEADER
 from stream.kafka.cluster import EARLIEST, LATEST, Cluster
-from stream.kafka.connection import client_options
 from stream.kafka.reader import Reader, Record
+from stream.kafka.writer import Outgoing, send_dated
+from stream.retry import persist
 from stream.topics import INPUTS
 from truestar.errors import TruestarError
 from truestar.settings import Settings
 
-_UNCONFIRMED = 10_000  # records, before waiting for Kafka
+_RECORDS_AT_ONCE = 256  # Each may be a megabyte.
 
 
 class DeadLetter(NamedTuple):
@@ -56,19 +54,23 @@ async def resend(settings: Settings, letters: AsyncIterator[DeadLetter]) -> tupl
 
     Returns how many were sent, and how many were not: those cut short, and those from no input topic.
     """
-    inputs, sent, skipped, unconfirmed = set(map(settings.topics.name, INPUTS)), 0, 0, []
-    async with AIOKafkaProducer(**client_options(settings), acks="all", compression_type="gzip") as producer:
+    inputs, sent, skipped = set(map(settings.topics.name, INPUTS)), 0, 0
+    dated: list[tuple[str, Outgoing, int]] = []
+    async with Cluster(settings) as cluster:
+
+        async def flush() -> None:
+            await persist(lambda: send_dated(cluster, dated), patience=settings.kafka.request_timeout)
+            dated.clear()
+
         async for letter in letters:
             if letter.truncated or letter.topic not in inputs:
                 skipped += 1
                 continue
-            stamp = max(letter.timestamp, 0)
-            unconfirmed.append(await producer.send(letter.topic, letter.value, letter.key, timestamp_ms=stamp))
+            dated.append((letter.topic, (letter.key, letter.value, []), max(letter.timestamp, 0)))
             sent += 1
-            if len(unconfirmed) == _UNCONFIRMED:
-                await asyncio.gather(*unconfirmed)
-                unconfirmed.clear()
-        await asyncio.gather(*unconfirmed)
+            if len(dated) == _RECORDS_AT_ONCE:
+                await flush()
+        await flush()
     return sent, skipped
 
 
