@@ -3,6 +3,7 @@
 import ssl
 from typing import Any
 
+from stream.kafka.oauth import tokens_for
 from truestar.errors import TruestarError
 from truestar.settings import Settings
 from truestar.settings.servers import Kafka
@@ -21,14 +22,23 @@ def client_options(settings: Settings) -> dict[str, Any]:
         options["ssl_context"] = _tls(kafka)
     elif kafka.ca_file or kafka.cert_file:
         raise TruestarError("a certificate is set but TLS is off: set kafka.security_protocol to SSL or SASL_SSL")
-    if kafka.security_protocol.startswith("SASL"):
-        if not (kafka.username and kafka.password):
-            raise TruestarError(f"{kafka.security_protocol} needs kafka.username and kafka.password")
-        options["sasl_mechanism"] = kafka.sasl_mechanism
-        options["sasl_plain_username"], options["sasl_plain_password"] = kafka.username, kafka.password
-    elif kafka.username or kafka.password:
-        raise TruestarError("a Kafka login is set but SASL is off: set kafka.security_protocol to SASL_SSL")
-    return options
+    return options | _login(kafka)
+
+
+def _login(kafka: Kafka) -> dict[str, Any]:
+    has_oauth = kafka.oauth_token_url or kafka.oauth_token_file
+    if not kafka.security_protocol.startswith("SASL"):
+        if kafka.username or kafka.password or has_oauth:
+            raise TruestarError("a Kafka login is set but SASL is off: set kafka.security_protocol to SASL_SSL")
+        return {}
+    mechanism = {"sasl_mechanism": kafka.sasl_mechanism}
+    if kafka.sasl_mechanism == "OAUTHBEARER":
+        return mechanism | {"sasl_oauth_token_provider": tokens_for(kafka)}
+    if has_oauth:
+        raise TruestarError("an OAuth token is set but not used: set kafka.sasl_mechanism to OAUTHBEARER")
+    if not (kafka.username and kafka.password):
+        raise TruestarError(f"{kafka.security_protocol} needs kafka.username and kafka.password")
+    return mechanism | {"sasl_plain_username": kafka.username, "sasl_plain_password": kafka.password}
 
 
 def servers_of(settings: Settings) -> list[str]:

@@ -48,7 +48,11 @@ def jars():
 
 
 class ApacheKafka(Server):
-    """Plain text at `address`; TLS with SASL/SCRAM (SHA-256 or SHA-512) at `secure_address`."""
+    """Plain text at `address`, and three listeners with TLS.
+
+    `secure_address` takes SCRAM (SHA-256 or SHA-512), and `mutual_address` a client certificate. `oauth_address` takes
+    unsigned JSON web tokens with the scope `kafka`, and ends a login when its token expires.
+    """
 
     name = "Apache Kafka"
     username = "truestar"
@@ -56,20 +60,31 @@ class ApacheKafka(Server):
 
     def __init__(self, folder, properties=None):
         self.address, self.secure_address, controller = (f"{HOST}:{free_port()}" for _ in range(3))
+        self.mutual_address, self.oauth_address = (f"{HOST}:{free_port()}" for _ in range(2))
         self.certificates = Certificates.issue(folder)
         listeners = f"PLAINTEXT://{self.address},SASL_SSL://{self.secure_address}"
+        listeners += f",SSL://{self.mutual_address},OAUTH://{self.oauth_address}"
+        oauth = "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required"
+        oauth += ' unsecuredLoginStringClaim_sub="broker" unsecuredValidatorRequiredScope="kafka";'
         scram = "org.apache.kafka.common.security.scram.ScramLoginModule required;"
         own = {
             "log.dirs": folder / "data",
             "controller.quorum.voters": f"1@{controller}",
             "listeners": f"{listeners},CONTROLLER://{controller}",
             "advertised.listeners": listeners,
-            "listener.security.protocol.map": "PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,CONTROLLER:PLAINTEXT",
+            "listener.security.protocol.map": "PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,CONTROLLER:PLAINTEXT,"
+            "SSL:SSL,OAUTH:SASL_SSL",
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": self.certificates.server,
             "sasl.enabled.mechanisms": "SCRAM-SHA-256,SCRAM-SHA-512",
             "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config": scram,
             "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": scram,
+            "ssl.truststore.type": "PEM",
+            "ssl.truststore.location": self.certificates.authority,
+            "listener.name.ssl.ssl.client.auth": "required",
+            "listener.name.oauth.sasl.enabled.mechanisms": "OAUTHBEARER",
+            "listener.name.oauth.oauthbearer.sasl.jaas.config": oauth,
+            "listener.name.oauth.oauthbearer.connections.max.reauth.ms": 3_600_000,
         }
         self._file = folder / "server.properties"
         self._file.write_text("".join(f"{k}={v}\n" for k, v in (ONE_QUICK_NODE | own | (properties or {})).items()))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from truestar.settings.field import Section, setting
 
 _PROTOCOLS = ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL")
-_MECHANISMS = ("SCRAM-SHA-256", "SCRAM-SHA-512", "PLAIN")
+_MECHANISMS = ("SCRAM-SHA-256", "SCRAM-SHA-512", "PLAIN", "OAUTHBEARER")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +16,12 @@ class Kafka(Section):
     sasl_mechanism: str = setting("SCRAM-SHA-256", "How to log in, with a SASL protocol.", choices=_MECHANISMS)
     username: str | None = setting(None, "SASL user name.")
     password: str | None = setting(None, "SASL password.", secret=True)
+    oauth_token_url: str | None = setting(None, "For OAUTHBEARER: the endpoint that grants tokens to clients.")
+    oauth_client_id: str | None = setting(None, "Client id at that endpoint.")
+    oauth_client_secret: str | None = setting(None, "Client secret at that endpoint.", secret=True)
+    oauth_scope: str | None = setting(None, "Scopes to ask it for, with spaces between.")
+    oauth_token_file: str | None = setting(None, "In place of an endpoint: a file with a token, read at each login.")
+    oauth_extensions: tuple[str, ...] = setting((), "SASL extensions sent with the token, each as NAME=VALUE.")
     ca_file: str | None = setting(None, "PEM file of the authority that signed the brokers; the system's when unset.")
     cert_file: str | None = setting(None, "PEM file of a client certificate, for mutual TLS.")
     key_file: str | None = setting(None, "PEM file of its key, unless `cert_file` holds that too.")
@@ -24,7 +30,7 @@ class Kafka(Section):
     session_timeout: float = setting(6.0, "Seconds of silence before a worker's partitions move.", low=1, high=300)
     request_timeout: float = setting(15.0, "Seconds to wait for a broker's answer before asking again.", low=1)
     replication: int | None = setting(None, "Replicas of a topic that Truestar creates; up to 3 when unset.", low=1)
-    message_bytes: int = setting(1_000_000, "Bytes in a batch sent; under Kafka's default limit.", low=2**16)
+    message_bytes: int = setting(1_000_000, "Bytes in a request to write; under Kafka's default limits.", low=2**16)
 
 
 @dataclass(frozen=True, kw_only=True)
