@@ -60,6 +60,13 @@ def check_server(redis: Redis) -> None:
         log.warning("Refinement, exports or hand-overs will fail for want of Redis permissions: grant %s.", denied)
 
 
+def check_for_rebuild(redis: Redis) -> None:
+    if denied := _denied(
+        redis, {"RENAME": (_KEY, _KEY)} | {name: _NOW_AND_THEN[name] for name in ("SADD", "SREM", "DEL")}
+    ):
+        raise TruestarError(f"this Redis user may not run all that a rebuild needs: grant {denied}")
+
+
 def _check_settings(info: dict) -> None:
     if info.get("cluster_enabled"):
         raise TruestarError("Redis Cluster is not supported: use a single primary")

@@ -13,6 +13,7 @@ from state.deployment import Deployment, amend_deployment, new_id
 from state.layout import Place
 from state.progress import Progress
 from state.replacement import Contents, discard_staged, replace_state
+from state.requirements import check_for_rebuild
 from state.snapshot import read_snapshot
 from stream.cloudevents import Envelopes
 from stream.context import Context
@@ -37,6 +38,7 @@ async def rebuild(cluster: Cluster, redis: Redis, old: Deployment, accept_loss: 
     changes = old.differences(cluster.settings)
     new = msgspec.structs.replace(old, id=new_id(), **changes)
     # What can be refused is refused before the running workers are stopped.
+    check_for_rebuild(redis)
     if "scale" in changes:
         check_scale(await asyncio.to_thread(read_snapshot, redis), new.scale)
     await widen_internal_topics(cluster, new.partitions)

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Sequence
 from weakref import WeakSet
 
-from aiokafka import errors
+from aiokafka import TopicPartition, errors
 
 from stream.kafka.cluster import LATEST, Cluster
 from stream.kafka.refusals import Refusal
@@ -67,6 +67,13 @@ async def widen_internal_topics(cluster: Cluster, partitions: int) -> None:
         f"cannot add partitions to {' and '.join(narrow)} ({cause}): let this Kafka user alter internal topics, or "
         f"add them yourself with `kafka-topics.sh --alter --partitions {partitions} --topic NAME`, and try again"
     )
+
+
+def offsets_by_topic(offsets: dict[TopicPartition, int]) -> dict[str, list[int]]:
+    lists: dict[str, list[int]] = {}
+    for (topic, _), offset in sorted(offsets.items()):
+        lists.setdefault(topic, []).append(offset)
+    return lists
 
 
 async def _narrow_internal_topics(cluster: Cluster, partitions: int) -> dict[str, int]:

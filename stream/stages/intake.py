@@ -59,6 +59,7 @@ class Intake(Stage[IntakePartition]):
         for lane in self._lanes():
             if lane.source.where in batches:
                 lane.fill(batches[lane.source.where], self._decoder)
+        self.context.monitor.counts["future_times"] = self._decoder.future_times
         horizon = await self._horizon()
         drafts = [draft for partition in self.owned.values() if (draft := self._take(partition, horizon))]
         await self._commit(drafts)

@@ -53,7 +53,7 @@ class Items(Receiver[ItemStep]):
         await persist(self._remove_answered_doubts, self.monitor)
 
     def _new_step(self) -> ItemStep:
-        return ItemStep(self.context.settings, self.context.deployment.id)
+        return ItemStep(self.context.settings, self.context.deployment.salt)
 
     def _apply(self, partition: StepPartition[ItemStep], batches: list[Batch], draft: Draft) -> None:
         held, step = partition.lease, partition.step

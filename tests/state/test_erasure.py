@@ -37,14 +37,15 @@ EVENTS = st.one_of(
 )
 
 
-def every_byte(redis):
+def every_byte(redis, but_for=()):
     readers = {
         b"string": lambda key: [redis.get(key)],
         b"hash": lambda key: [part for pair in redis.hgetall(key).items() for part in pair],
         b"set": redis.smembers,
         b"list": lambda key: redis.lrange(key, 0, -1),
     }
-    return b"".join(part for key in sorted(redis.scan_iter()) for part in (key, *readers[redis.type(key)](key)))
+    keys = sorted(set(redis.scan_iter()) - set(but_for))
+    return b"".join(part for key in keys for part in (key, *readers[redis.type(key)](key)))
 
 
 async def apply_and_store(url, redis, partitions, batches):

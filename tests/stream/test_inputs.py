@@ -4,11 +4,13 @@ import asyncio
 import json
 import random
 import subprocess
+import time
 
 import confluent_kafka
 import pytest
 from aiokafka.admin import NewTopic
 
+from state.reader import reading
 from tests.stream.crew import ratings
 
 CODECS = ("gzip", "snappy", "lz4", "zstd")
@@ -135,3 +137,27 @@ async def test_compacted_input_is_read_across_its_gaps(real_servers, crew):
 
     await crew.assert_exact(21)
     assert crew.result().ratings["rating"].sum() == pytest.approx(10 * 1 + 11 * 5)
+
+
+async def test_a_rating_dated_far_ahead_can_be_edited_and_is_counted(crew):
+    hand = await crew.hand()
+    for rating in ({"rating": 1, "time": "2062-01-01"}, {"rating": 5}):
+        await crew.send("ratings", [{"user": "a", "item": "x"} | rating])
+        await crew.run(hand)
+
+    assert crew.result().ratings["rating"].to_list() == [5]
+    assert hand.context.monitor.counts["future_times"] == 1
+
+
+async def test_the_audit_log_is_in_order_of_receipt_whatever_a_command_says(crew):
+    crew.set({"partitions": 2})
+    hand, began = await crew.hand(), time.time()
+    for user, said in (("a", None), ("b", "2001-01-01"), ("c", "1999-01-01"), ("d", None)):
+        await crew.send("commands", [{"action": "ban", "user": user, "by": "desk", "time": said}])
+        await crew.run(hand)
+
+    audit = crew.result().audit
+    assert audit["user"].to_list() == list("abcd")
+    assert audit["received"].is_between(began - 1, time.time()).all() and audit["time"].min() < 1e9
+    with reading(crew.settings) as lookup:
+        assert [entry.user for entry in lookup.audit(3)] == list("dcb")
