@@ -33,7 +33,7 @@ def patch_of(tables: Mapping[str, Table]) -> bytes:
 def patch_between(before: Mapping[str, bytearray], after: Mapping[str, bytearray]) -> bytes:
     """The pages that differ. What a table no longer covers is zeroed."""
     parts: list[bytes | bytearray] = []
-    for name in before | after:
+    for name in {**before, **after}:
         old = before.get(name, bytearray())
         new = after.get(name, bytearray()).ljust(len(old), b"\0")
         for start in range(0, len(new), PAGE_BYTES):

@@ -50,7 +50,8 @@ def discard_staged(redis: Redis) -> None:
     """What a rebuild that did not finish has written. It holds ids, which no erasure would reach."""
     staged: Any = redis.smembers(STAGED)
     for key in staged:
-        redis.pipeline(transaction=False).delete(key).srem(STAGED, key).execute()
+        redis.delete(key)
+        redis.srem(STAGED, key)
 
 
 def _execute(pipeline: Any) -> None:

@@ -49,8 +49,8 @@ async def rebuild(cluster: Cluster, redis: Redis, old: Deployment, accept_loss: 
         names = map(cluster.settings.topics.name, INTERNAL)
         ends = offsets_by_topic(await cluster.offsets(await cluster.all_partitions(*names), LATEST))
         new = msgspec.structs.replace(new, starts=old.starts | ends, version_base=redis.time()[0] * 10**6)
-        tables = ([stage.owned[number].step.rows() for number in range(old.partitions)] for stage in (users, items))
-        contents = await asyncio.to_thread(_judged_anew, Snapshot(*tables, old.scale), cluster.settings, new)  # type: ignore[call-arg]
+        of_users, of_items = ([stage.owned[n].step.rows() for n in range(old.partitions)] for stage in (users, items))
+        contents = await asyncio.to_thread(_judged_anew, Snapshot(of_users, of_items, old.scale), cluster.settings, new)
         contents |= _intake_of([partition.lease.progress for partition in intake.owned.values()], new.partitions)
         leases = [partition.lease for stage in (intake, users, items) for partition in stage.owned.values()]
         await asyncio.to_thread(replace_state, redis, old, leases, new, contents)

@@ -14,7 +14,7 @@ from state.migrations.stored import Clock
 from state.rows import Overtaken
 from state.upgrade import migration_of
 from stream.kafka.cluster import Cluster
-from stream.kafka.writer import Parcel, send
+from stream.kafka.writer import Outgoing, Parcel, send
 from stream.topics import INTERNAL
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch, blank_events
@@ -49,7 +49,7 @@ async def upgrade(cluster: Cluster, redis: Redis, deployment: Deployment) -> Dep
 
 async def _ask_older_workers_to_stop(cluster: Cluster, redis: Redis, partitions: int) -> None:
     """A running worker of format 2.2 does not look at the state's format, but names an internal record's, and stops."""
-    notice = (None, pack(Batch(blank_events(0), Ids.of([]), Ids.of([]))), [])
+    notice: Outgoing = (None, pack(Batch(blank_events(0), Ids.of([]), Ids.of([]))), [])
     topics = map(cluster.settings.topics.name, INTERNAL)
     await send(cluster, [Parcel(topic, [notice], partition=n) for topic in topics for n in range(partitions)])
     began = heard_at = time.monotonic()

@@ -30,7 +30,7 @@ async def test_the_documented_rules_are_enough(crew, broker, documented, caplog)
         await limited.run(await limited.hand(rebuild=True))
         await limited.assert_exact(30)
     assert "permissions" not in caplog.text
-    assert [entry["object"] for entry in crew.redis.acl_log()] == []
+    assert {entry["object"] for entry in crew.redis.acl_log()} <= {"client|setinfo"}  # The client does without it.
 
 
 @pytest.mark.parametrize(

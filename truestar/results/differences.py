@@ -1,7 +1,7 @@
 """The events that take a subscriber from one state to another, after a rebuild."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -55,7 +55,8 @@ class Standing(NamedTuple):
             if item not in now.cases and is_here(item):
                 (case := case.copy())["ending"] = Ending.TURNED
                 flags.append(flag_event(case, item, self.scale))
+        changed: list[tuple[tuple[str, str], Literal["admitted", "held"], str]]
         changed = [(pair, "held", reason) for pair, reason in now.holds.items() if pair not in self.holds]
         changed += [(pair, "admitted", RELEASED) for pair in self.holds if pair not in now.holds and is_here(pair[1])]
-        decisions = [Decision(user, item, *said, **stamp(item)) for (user, item), *said in changed]
+        decisions = [Decision(user, item, status, why, **stamp(item)) for (user, item), status, why in changed]
         return [replace(flag, **stamp(flag.item)) for flag in flags], decisions

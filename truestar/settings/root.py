@@ -27,7 +27,9 @@ class Settings(Section):
     publish_step: float = setting(0.01, "Stars that a reputation must move before a change is published.", low=0)
     broker: str | None = setting(None, "Kafka bootstrap servers, as HOST:PORT with commas between.")
     redis: str | None = setting(None, "Redis URL; `rediss://` for TLS.", secret=True)
-    partitions: int | None = setting(None, "Partitions of each stage; fixed once state exists.", low=1, high=1024)
+    partitions: int | None = setting(
+        None, "Partitions of each stage; changing them takes `--rebuild`.", low=1, high=1024
+    )
     http: str | None = setting(None, "HOST:PORT of the API and console; off when unset.")
 
     guard: Guard = field(default_factory=Guard)
