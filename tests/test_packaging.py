@@ -23,7 +23,7 @@ from tests.rig.pipeline import ROOT
 from tests.rig.read_only import UNPRIVILEGED, make_read_only
 from tests.rig.redis import DURABLE
 from tests.shop import TARGET, shop
-from tests.stream.web.client import Client
+from tests.stream.web.client import START_SECONDS, Client
 from truestar.settings.sources import declared, load_settings, variable_of
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -80,7 +80,7 @@ def test_after_the_image_s_compile_step_a_worker_that_can_write_nowhere_compiles
     worker = pipeline.start_worker("--http", client.address, launcher=[*UNPRIVILEGED, *python, "-m", "stream"])
 
     def wait_until(ready):
-        worker.wait_until(lambda: notes.read_text() or (listening(client.port) and ready()))
+        worker.wait_until(lambda: notes.read_text() or (listening(client.port) and ready()), START_SECONDS)
         assert notes.read_text() == ""
 
     def passes():
