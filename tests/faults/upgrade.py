@@ -1,14 +1,17 @@
 """An upgrade under load: today's workers start while those of the last release still run."""
 
+import json
 import time
 
+from state.layout import DEPLOYMENT
 from tests.faults.cluster import TODAY
 from tests.faults.faults import OF_KAFKA, OF_WORKERS
 
 UPGRADE = "upgrade"
 SURVIVED_BY_THE_RELEASE = (*OF_WORKERS, *OF_KAFKA, "join", "redis killed", "redis full")
 FAULTS_BEFORE = 4
-_DEPLOYMENT = "truestar:deployment"
+_STEPS = ("format", "id")
+"""An upgrade changes the deployment's format before it tells old workers to stop, and its id before it migrates."""
 
 
 def leading_to_upgrade(random):
@@ -19,9 +22,9 @@ def leading_to_upgrade(random):
 def upgrade(cluster, random):
     """Nobody stops the old workers. Recovery is timed from when the last has stopped by itself."""
     old, cluster.workers, cluster.python = cluster.workers, [], TODAY
-    if random.random() < 1 / 2:
-        cluster.details.append("first new worker killed")
-        _kill_while_migrating(cluster, random)
+    if step := random.choice((None, *_STEPS)):
+        cluster.details.append(f"first new worker killed after it changed the {step}")
+        _kill_a_new_worker(cluster, step)
     cluster.fill()
     cluster.until(lambda: all(worker.exit_code is not None for worker in old), "the release's workers to stop")
     for worker in old:
@@ -32,10 +35,14 @@ def upgrade(cluster, random):
     return time.monotonic()
 
 
-def _kill_while_migrating(cluster, random):
+def _kill_a_new_worker(cluster, step):
     with cluster.redis.primary.client() as client:
-        released = client.get(_DEPLOYMENT)
+
+        def stored():
+            return json.loads(client.get(DEPLOYMENT))[step]
+
+        released = stored()
         cluster.add_worker()
-        cluster.until(lambda: client.get(_DEPLOYMENT) != released, "the migration to begin")
-    cluster.pause(random.uniform(0, 1))
-    cluster.workers.pop().kill()
+        victim = cluster.workers.pop()
+        victim.wait_until(lambda: stored() != released)
+    victim.kill()
