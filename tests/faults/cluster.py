@@ -12,6 +12,7 @@ PATIENCE_SECONDS = 120
 FEWEST_WORKERS, MOST_WORKERS = 2, 3
 TODAY = (sys.executable,)  # the interpreter that runs this tree's code
 _PULSE_SECONDS = 1.0
+_DOUBT_SECONDS = 10.0  # Probes that are this late may have been missed by our own consumer.
 
 
 class Cluster(contextlib.ExitStack):
@@ -62,7 +63,8 @@ class Cluster(contextlib.ExitStack):
                     self.workers.remove(worker)
                     self.crashed.append(worker)
                     self.add_worker()
-            self.probe.listen(0.05)
+                self.probe.listen(0.05)
+            time.sleep(0.001)  # Another fault may be waiting for its turn.
 
     def pause(self, seconds):
         end = time.monotonic() + seconds
@@ -70,8 +72,20 @@ class Cluster(contextlib.ExitStack):
 
     def await_flow(self):
         """Return once new ratings get through every partition of every stage."""
-        self.probe.send(self._load.event_time, PROBES)
-        self.until(self.probe.listen, "ratings to flow")
+        doubt_at = time.monotonic() + _DOUBT_SECONDS
+
+        def flows():
+            nonlocal doubt_at
+            with self._turn:
+                if time.monotonic() > doubt_at:
+                    self.details.append("probes read again")
+                    self.probe.read_again()
+                    doubt_at += _DOUBT_SECONDS
+                return self.probe.listen()
+
+        with self._turn:
+            self.probe.send(self._load.event_time, PROBES)
+        self.until(flows, "ratings to flow")
 
     def await_all_working(self):
         self.until(lambda: all(map(self._is_working, self.workers)), "every worker to have work")

@@ -52,15 +52,15 @@ class Probe(contextlib.AbstractContextManager):
         self.sent = []  # the ratings
         self.waiting = {}  # item: when it was sent
         self.delays = []  # seconds, in order of arrival
-        self._consumer = Consumer(
-            _QUICK_AND_QUIET
-            | {"bootstrap.servers": pipeline.broker, "group.id": "probe", "enable.auto.commit": False}
-            | {"fetch.wait.max.ms": 20}
-        )
-        topic = pipeline.topic("reputation-changes")
+        self._options = _QUICK_AND_QUIET | {"bootstrap.servers": pipeline.broker, "fetch.wait.max.ms": 20}
+        self._options |= {"group.id": "probe", "enable.auto.commit": False}
+        self._consumer = Consumer(self._options)
+        self._topic = topic = pipeline.topic("reputation-changes")
         partitions = self._consumer.list_topics(topic, timeout=30).topics[topic].partitions
         ends = self._consumer.offsets_for_times([TopicPartition(topic, n, OFFSET_END) for n in partitions], timeout=30)
         self._consumer.assign(ends)
+        self._read_to = {end.partition: end.offset for end in ends}
+        self._answered_to = dict(self._read_to)  # when last no probe was outstanding
 
     def __exit__(self, *_):
         self._consumer.close()
@@ -75,9 +75,19 @@ class Probe(contextlib.AbstractContextManager):
     def listen(self, seconds=0.005):
         """Take what has come out. True once no probe is outstanding."""
         for record in self._consumer.consume(10_000, seconds):
+            if not record.error():
+                self._read_to[record.partition()] = record.offset() + 1
             if (sent := self.waiting.pop(record.key(), None)) is not None:
                 self.delays.append(time.perf_counter() - sent)
+        if not self.waiting:
+            self._answered_to = dict(self._read_to)
         return not self.waiting
+
+    def read_again(self):
+        """With a new consumer, since after a broker's restart librdkafka's may miss records that are there."""
+        self._consumer.close()
+        self._consumer = Consumer(self._options)
+        self._consumer.assign([TopicPartition(self._topic, *place) for place in self._answered_to.items()])
 
     def await_all(self):
         deadline = time.monotonic() + LOST_SECONDS
