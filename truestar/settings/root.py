@@ -26,7 +26,7 @@ class Settings(Section):
     seed: int = setting(0, "Seed of everything random.", low=0, high=2**31 - 1)
     publish_step: float = setting(0.01, "Stars that a reputation must move before a change is published.", low=0)
     broker: str | None = setting(None, "Kafka bootstrap servers, as HOST:PORT with commas between.")
-    redis: str | None = setting(None, "Redis URL; `rediss://` for TLS.", secret=True)
+    redis: str | None = setting(None, "Redis URL; `rediss://` for TLS, `redis+sentinel://` for Sentinel.", secret=True)
     partitions: int | None = setting(
         None, "Partitions of each stage; changing them takes `--rebuild`.", low=1, high=1024
     )
