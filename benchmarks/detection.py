@@ -9,15 +9,14 @@ import polars as pl
 
 from benchmarks.measure import heading, judge, show
 from truestar import replay
-from truestar.lab import verdict
+from truestar.events.log import Log
 from truestar.lab.attack_files import read_attack
 from truestar.lab.injection import Labelled
 from truestar.lab.metrics import auc
 from truestar.lab.papers.data import ciaodvd
 from truestar.lab.vote_attack import VoteAttack, attack_votes
-from truestar.log import Log
 from truestar.logs import read_log
-from truestar.refinement.analysis import analyse
+from truestar.methods.guard.whole_graph import analyse
 from truestar.settings import Settings
 
 SETTINGS = Settings()
@@ -79,7 +78,7 @@ def trust_auc(data: Path, name: str) -> tuple[float, float]:
 def qualities(log: Log, plan: VoteAttack) -> tuple[float, float, float]:
     """Mean quality after a replay: of the fake reviews, of all authentic ones, and of those of the targets."""
     attacked = attack_votes(log, plan)
-    quality = verdict.judge(attacked.log, SETTINGS).quality
+    quality = judgement.judge(attacked.log, SETTINGS).quality
     on_targets = np.isin(attacked.log.ratings.item, attacked.targets)
     authentic = ~attacked.fake_rating
     return quality[attacked.fake_review].mean(), quality[authentic].mean(), quality[authentic & on_targets].mean()

@@ -14,9 +14,9 @@ import polars as pl
 import psutil
 
 from state.connection import connect
+from stream.clients.status import read_status
 from stream.kafka.cluster import Cluster
 from stream.servers import Child
-from stream.status import read_status
 from tests.rig import topics
 from tests.rig.kafka import ApacheKafka
 from tests.rig.pipeline import Pipeline

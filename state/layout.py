@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from importlib.resources import files
 from typing import Literal, NamedTuple
 
-from truestar.engine import records
+from truestar.tables import records
 
 FORMAT = f"3.{records.FORMAT}"
 """The version of this layout, then that of the engine's records."""
@@ -14,21 +14,21 @@ PAGE_BYTES = 65_520
 
 DEPLOYMENT = "truestar:deployment"
 COMMITS = "truestar:commits"
-REACH = "truestar:reach"
+WATERMARKS = "truestar:reach"
 REFINEMENT = "truestar:refinement"
 STAGED = "truestar:staged"
 TURN = "truestar:turn"
 
 UNFINISHED = "Redis refused part of a commit, which a worker finishes once Redis takes its writes again"
 
-Stage = Literal["intake", "users", "items"]
-STAGES: tuple[Stage, ...] = ("intake", "users", "items")
+StageName = Literal["intake", "users", "items"]
+STAGES: tuple[StageName, ...] = ("intake", "users", "items")
 
 
 class Place(NamedTuple):
     """One partition of one stage."""
 
-    stage: Stage
+    stage: StageName
     partition: int
 
     def __str__(self) -> str:
@@ -44,7 +44,7 @@ class Place(NamedTuple):
         return f"{self.head}:readers"
 
     @property
-    def doubts(self) -> str:
+    def stale_scores(self) -> str:
         return f"{self.head}:doubts"
 
     def spans(self, table: str, start: int, end: int) -> Iterator[tuple[str, int, int]]:

@@ -14,7 +14,7 @@ from state.layout import COMMITS, DEPLOYMENT, Place, script
 from state.patch import patch_of
 from state.progress import Progress, progress_from
 from state.rows import Overtaken, read_whole, sizes_from
-from truestar.engine.table import Table
+from truestar.kernel.table import Table
 
 _CLAIM, _COMMIT, _SETTLE = script("current", "finish", "claim"), script("finish", "commit"), script("settle")
 _LOST = 0  # an epoch that no partition has

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from state.layout import PAGE_BYTES
-from truestar.compiled import compiled
-from truestar.engine.table import Table, marked_rows
-from truestar.events.ids import copy_bytes
+from truestar.kernel.compiled import compiled
+from truestar.kernel.ids import copy_bytes
+from truestar.kernel.table import Table, marked_rows
 
 _HEADER = struct.Struct("<BI")  # bytes in the name, runs
 _RUN = struct.Struct("<qq")

@@ -37,7 +37,7 @@ class Head(NamedTuple):
     progress: Progress
     commits: int
     unsent: bool
-    doubts: int
+    stale_scores: int
     unfinished: bool  # its last commit
 
 
@@ -50,9 +50,9 @@ def progress_from(stored: bytes | None) -> Progress:
 
 def read_heads(redis: Redis, places: Sequence[Place]) -> dict[Place, Head]:
     """All of one moment."""
-    keys = [key for place in places for key in (place.head, place.doubts)]
+    keys = [key for place in places for key in (place.head, place.stale_scores)]
     heads: Any = redis.eval(_HEADS, len(keys), *keys)
     return {
-        place: Head(progress_from(progress), int(commits or 0), outbox > 0, doubts, bool(unfinished))
-        for place, (progress, commits, outbox, doubts, unfinished) in zip(places, heads, strict=True)
+        place: Head(progress_from(progress), int(commits or 0), outbox > 0, stale_scores, bool(unfinished))
+        for place, (progress, commits, outbox, stale_scores, unfinished) in zip(places, heads, strict=True)
     }

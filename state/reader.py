@@ -14,12 +14,11 @@ from state.deployment import Deployment, read_deployment
 from state.layout import Place, script
 from state.rows import StoredPartition, empty_tables
 from state.snapshot import read_snapshot
-from truestar.engine.records import RATING
-from truestar.events.batch import NONE
-from truestar.events.ids import Ids
+from truestar.kernel.ids import NONE, Ids
 from truestar.report.lookup import Lookup
 from truestar.report.partition import Link, State
 from truestar.settings import Settings
+from truestar.tables.records import RATING
 
 _LINKS_AT_ONCE = 1_000  # ledger rows in one script, which holds up a commit for a millisecond or two
 _BYTES_AT_ONCE = 2**21

@@ -8,12 +8,12 @@ import numpy as np
 from redis import Redis
 
 from state.deployment import Deployment
-from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, REACH, REFINEMENT, STAGED, Place, script
+from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, REFINEMENT, STAGED, WATERMARKS, Place, script
 from state.lease import Lease
 from state.progress import Progress
 from state.rows import sizes_from
-from truestar.engine.table import Table
 from truestar.errors import TruestarError
+from truestar.kernel.table import Table
 
 _SWAP = script("current", "swap")
 _KEYS_AT_ONCE = 32
@@ -41,7 +41,7 @@ def replace_state(
                 _execute(staging)
     _execute(staging)
     epochs = {held.place.head: str(held.epoch) for held in leases}
-    stale = [COMMITS, REACH, REFINEMENT, *(key for held in leases for key in _keys_of(redis, held.place))]
+    stale = [COMMITS, WATERMARKS, REFINEMENT, *(key for held in leases for key in _keys_of(redis, held.place))]
     if not redis.eval(_SWAP, 2, STAGED, DEPLOYMENT, old.id, *map(msgspec.json.encode, (new, epochs, stale, moves))):
         raise TruestarError("the state in Redis changed during the rebuild, which was given up: start it again")
 
@@ -71,6 +71,6 @@ def _values(place: Place, partition: Contents) -> Iterator[tuple[str, Any]]:
 
 
 def _keys_of(redis: Redis, place: Place) -> Iterator[str]:
-    yield from (place.head, place.readers, place.doubts)
+    yield from (place.head, place.readers, place.stale_scores)
     for name, size in sizes_from(redis.hget(place.head, "sizes")).items():
         yield from (page for page, _, _ in place.spans(name, 0, size))

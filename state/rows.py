@@ -9,16 +9,16 @@ import numpy as np
 from redis import Redis
 
 from state.deployment import REBUILD, Deployment
-from state.layout import PAGE_BYTES, Place, Stage, script
+from state.layout import PAGE_BYTES, Place, StageName, script
 from state.migrations.stored import RawTables
 from truestar.engine.items import ItemStep
-from truestar.engine.names import hash_of
-from truestar.engine.step import Tables
 from truestar.engine.users import UserStep
 from truestar.errors import TruestarError
-from truestar.events.ids import Ids
 from truestar.events.routing import partition_of
+from truestar.kernel.ids import Ids
+from truestar.kernel.names import hash_of
 from truestar.settings import Settings
+from truestar.tables.snapshot import Tables
 
 _PROBE, _RANGES = script("whole", "probe"), script("whole", "ranges")
 _PAGES_AT_ONCE = 32
@@ -26,7 +26,7 @@ _PAGES_AT_ONCE = 32
 
 
 @functools.cache
-def empty_tables(stage: Stage) -> Tables:
+def empty_tables(stage: StageName) -> Tables:
     """The engine's tables in a stage, before any event."""
     return (UserStep() if stage == "users" else ItemStep(Settings())).rows()
 
@@ -91,7 +91,7 @@ class StoredPartition:
         self._types = {name: rows.dtype for name, rows in empty_tables(place.stage).items()}
 
     @classmethod
-    def holding(cls, redis: Redis, deployment: Deployment, stage: Stage, name: str) -> "StoredPartition":
+    def holding(cls, redis: Redis, deployment: Deployment, stage: StageName, name: str) -> "StoredPartition":
         """The partition of `users` where a user lives, or of `items` where an item does."""
         return cls(redis, deployment, Place(stage, partition_of(name, deployment.partitions)))
 

@@ -13,9 +13,8 @@ from state.migrations import STOPPED_CLOCK, migrate
 from state.migrations.stored import RawTables
 from state.patch import writes_in
 from state.rows import Overtaken, empty_tables, read_raw, read_whole, sizes_from
-from truestar.engine.snapshot import Snapshot
-from truestar.engine.step import Tables
 from truestar.errors import TruestarError
+from truestar.tables.snapshot import Snapshot, Tables
 
 _JOURNAL_SECONDS = 20
 """How long Redis goes on keeping commits for a reader that has fallen silent."""

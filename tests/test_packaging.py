@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 from stream.cli import COMMANDS
-from stream.publish import publish_log
+from stream.clients.publish import publish_log
 from stream.servers.child import listening
 from stream.web.access import listening_address
 from tests.rig.kafka import POM

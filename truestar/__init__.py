@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from truestar.api import Engine, replay
     from truestar.errors import TruestarError
-    from truestar.results.result import Result
+    from truestar.result import Result
     from truestar.scale import Scale
     from truestar.settings import Settings, load_settings
 
@@ -19,7 +19,7 @@ __all__ = ["Engine", "Result", "Scale", "Settings", "TruestarError", "load_setti
 _HOMES = {
     "Engine": "api",
     "replay": "api",
-    "Result": "results.result",
+    "Result": "result",
     "Scale": "scale",
     "Settings": "settings",
     "load_settings": "settings",

@@ -11,16 +11,16 @@ import numpy as np
 
 from truestar import logs
 from truestar.engine.local import LocalPipeline, run_log
-from truestar.engine.snapshot import Snapshot
 from truestar.errors import TruestarError
-from truestar.events.batch import NONE
 from truestar.events.decode import Decoder
 from truestar.events.history import last_time
+from truestar.events.log import Log
 from truestar.events.outputs import Outputs
-from truestar.log import Log
+from truestar.kernel.ids import NONE
+from truestar.result import Result
 from truestar.results.outputs import DIGITS, take_outputs
-from truestar.results.result import Result
 from truestar.settings import Settings, with_overrides
+from truestar.tables.snapshot import Snapshot
 
 Id = str | int
 Time = float | str | datetime | None

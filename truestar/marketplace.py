@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.log import DAY, TOP_VOTE, Log, Ratings, Votes
+from truestar.events.log import DAY, TOP_VOTE, Log, Ratings, Votes
 from truestar.scale import FIVE_STARS
 
 OPENING = 1_704_067_200.0  # 2024-01-01

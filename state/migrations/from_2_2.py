@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from state.layout import Stage
+from state.layout import StageName
 from state.migrations.stored import Clock, RawTables, column, widen
 
 _USER, _AUDIT, _RATING, _IRREGULAR, _VOTE = 42, 41, 35, 16, 28  # bytes in a row
@@ -10,7 +10,7 @@ _LEVEL_BITS, _TICKS_PER_SECOND = 10, 2**22
 _ERASED = 0xFF
 
 
-def migrate(stage: Stage, tables: RawTables, clock: Clock) -> None:
+def migrate(stage: StageName, tables: RawTables, clock: Clock) -> None:
     if stage == "users":
         _forget_authors(tables)
         widen(tables, "audit", _AUDIT, 8)  # `received`, which is not known

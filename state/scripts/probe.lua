@@ -1,4 +1,4 @@
--- The rows that an index of ids offers for a hash, given as two halves. It follows truestar/engine/index.py.
+-- The rows that an index of ids offers for a hash, given as two halves. It follows truestar/kernel/index.py.
 -- One script, since a commit may resize the index.
 local head, name, upper, lower = KEYS[1], ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
 local slots = (cjson.decode(redis.call('HGET', head, 'sizes') or '{}')[name] or 0) / 4

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import click
 import msgspec
 
-from stream.dead_letters import DeadLetter, read_dead_letters, resend
+from stream.clients.dead_letters import DeadLetter, read_dead_letters, resend
 from stream.kafka.cluster import Cluster
 from truestar.commands.options import Command, with_settings
 from truestar.errors import TruestarError
 from truestar.events.times import from_text
-from truestar.results.summary import printable
+from truestar.results.wording import printable
 from truestar.settings import Settings
 
 _SHOWN_BYTES = 200

@@ -11,19 +11,20 @@ import click
 import polars as pl
 from rich.console import Console
 
+from stream.clients.export import read_result
 from stream.demo.deployment import embedded_servers, start_worker
 from stream.demo.show import Show, Ticker
-from stream.export import read_result
 from stream.servers import HOST, Child, free_port
-from stream.warmup import compile_kernels
+from stream.worker.warmup import compile_kernels
 from truestar.commands.log_options import keep_inputs, with_optional_log
 from truestar.commands.options import with_settings
+from truestar.commands.summary import print_summary
 from truestar.events.outputs import FlagEvent, ReputationChange
 from truestar.events.times import to_text
 from truestar.logs import Reading
 from truestar.marketplace import Marketplace, generate
-from truestar.results.result import CSV_FILES, Result
-from truestar.results.summary import print_summary, printable
+from truestar.result import CSV_FILES, Result
+from truestar.results.wording import printable
 from truestar.settings import Settings
 
 _YEAR_SECONDS = 8.0  # How long the generated year takes: slow enough to watch.

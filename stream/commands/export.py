@@ -3,9 +3,9 @@
 import click
 from rich.console import Console
 
-from stream.export import read_result
+from stream.clients.export import read_result
 from truestar.commands.options import with_settings
-from truestar.results.summary import print_summary
+from truestar.commands.summary import print_summary
 from truestar.settings import Settings
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import click
 import msgspec
 
+from stream.clients.submit import Submitter
 from stream.commands.sources import explanations_from, with_source
 from stream.kafka.cluster import Cluster
-from stream.submit import Submitter
 from truestar.commands.options import Command, with_settings
 from truestar.errors import TruestarError
 from truestar.report.text import audit_line

@@ -7,12 +7,12 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from stream.publish import publish_log
+from stream.clients.publish import publish_log
 from truestar.commands.log_options import with_log
 from truestar.commands.options import with_settings
 from truestar.events.encode import count_records
 from truestar.logs import Reading
-from truestar.results.summary import printable
+from truestar.results.wording import printable
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings
 

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from state.layout import STAGES, UNFINISHED
-from stream.status import PATIENCE_SECONDS, Status, current_status, wait_until_caught_up
+from stream.clients.status import PATIENCE_SECONDS, Status, current_status, wait_until_caught_up
 from truestar.commands.options import with_settings
 from truestar.settings import Settings
 

@@ -6,7 +6,7 @@ import contextlib
 import click
 import msgspec
 
-from stream.tail import EVENTS, follow, line_of
+from stream.clients.tail import EVENTS, follow, line_of
 from truestar.commands.options import with_settings
 from truestar.settings import Settings
 

@@ -7,8 +7,8 @@ import signal
 
 import click
 
-from stream.log_lines import start_logging
-from stream.tuning import tune_allocator
+from stream.worker.log_lines import start_logging
+from stream.worker.tuning import tune_allocator
 from truestar.commands.options import with_settings
 from truestar.errors import TruestarError
 from truestar.settings import Settings
@@ -39,7 +39,7 @@ def worker(settings: Settings, rebuild: bool, accept_loss: bool, json_logs: bool
         signal.signal(number, lambda *_: os._exit(0))
     start_logging(settings, as_json=json_logs, verbose=verbose)
     tune_allocator()
-    from stream.worker import run_worker  # slow to import
+    from stream.worker.main import run_worker  # slow to import
 
     code = 1
     try:

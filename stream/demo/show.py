@@ -12,13 +12,13 @@ import numpy as np
 from rich.console import Console
 from rich.text import Text
 
-from stream.publish import publish_log
+from stream.clients.publish import publish_log
+from stream.clients.status import wait_until_caught_up
+from stream.clients.tail import Event, follow, line_of
 from stream.servers import Child
-from stream.status import wait_until_caught_up
-from stream.tail import Event, follow, line_of
 from truestar.events.encode import count_records
+from truestar.events.log import Log
 from truestar.events.outputs import FlagEvent, ReputationChange
-from truestar.log import Log
 from truestar.settings import Settings
 
 _INSTALMENTS_PER_SECOND = 10

@@ -105,9 +105,9 @@ class Cluster:
             return [topic for topic, leaders in found.items() if len(leaders) < before[topic]]
 
         for _ in range(_SECOND_LOOKS):
-            if doubted := shrunken():
+            if stale := shrunken():
                 await asyncio.sleep(_LOOK_AGAIN_SECONDS)
-                found |= await self._describe(doubted)
+                found |= await self._describe(stale)
         for topic in shrunken():
             if len(self._believed.get(topic, ())) > len(found[topic]) and await self._still_holds_records(topic):
                 found[topic] = self._believed[topic]

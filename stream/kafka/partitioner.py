@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from truestar.compiled import compiled
-from truestar.events.ids import Ids
+from truestar.kernel.compiled import compiled
+from truestar.kernel.ids import Ids
 
 _SEED, _MULTIPLIER, _LOW_32 = 0x9747B28C, 0x5BD1E995, 0xFFFFFFFF
 

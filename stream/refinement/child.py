@@ -43,7 +43,7 @@ def _write_advice(settings: Settings, out: BinaryIO) -> None:
     from state.connection import connect, explained
     from state.snapshot import read_snapshot
     from stream.stages.relay import packed_within
-    from truestar.refinement.advice import advise
+    from truestar.engine.refinement.advice import advise
 
     with connect(settings.redis) as redis, explained(redis):
         snapshot = read_snapshot(redis)

@@ -17,11 +17,11 @@ from msgspec.structs import replace
 from state.layout import Place, places_of
 from state.progress import read_heads
 from state.refinement import Refinement, input_count, read_refinement, write_refinement
-from stream.context import Context
 from stream.kafka.cluster import Cluster
 from stream.kafka.writer import Parcel, send
 from stream.refinement import child
-from stream.retry import persist
+from stream.runtime.context import Context
+from stream.runtime.retry import persist
 from stream.stages.relay import TOPIC_OF
 from stream.stages.source import position_of
 

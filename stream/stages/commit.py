@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 import msgspec
 from aiokafka import TopicPartition
 
-from state import doubts, lease
+from state import lease, stale_scores
 from state.lease import Lease, Premises
-from stream.context import Context
 from stream.kafka.cluster import Cluster
 from stream.kafka.writer import Parcel, send
-from stream.monitor import StageMonitor
-from stream.retry import persist
-from truestar.engine.table import Table
+from stream.runtime.context import Context
+from stream.runtime.monitor import StageMonitor
+from stream.runtime.retry import persist
+from truestar.kernel.table import Table
 
 _FRESH_SECONDS = 1.0
 """A commit this recent shows that the lease was still held; a takeover needs far longer."""
@@ -89,4 +89,4 @@ class Committer:
         """Our scores may have landed after the new owner's, and would stay last in a compacted topic."""
         records = (record for parcel in draft.outbox if parcel.topic == self._changes for record in parcel.records)
         if items := [key.decode() for key, _, _ in records if key]:
-            await persist(lambda: asyncio.to_thread(doubts.add, self._redis, draft.lease, items), self._monitor)
+            await persist(lambda: asyncio.to_thread(stale_scores.add, self._redis, draft.lease, items), self._monitor)

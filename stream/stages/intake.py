@@ -10,23 +10,23 @@ from aiokafka import TopicPartition
 from state import lease
 from state.layout import Place
 from state.lease import Lease
-from state.reach import Mark
-from stream.cloudevents import Envelopes
-from stream.context import Context
+from state.watermarks import Watermark
+from stream.kafka.cloudevents import Envelopes
 from stream.kafka.cluster import Cluster
 from stream.kafka.reader import GLANCE_SECONDS, WAIT_SECONDS
-from stream.retry import persist
+from stream.kafka.topics import INPUTS
+from stream.runtime.context import Context
+from stream.runtime.retry import persist
 from stream.stages.commit import Draft
-from stream.stages.lane import Lane, Refused
-from stream.stages.level import FREE, HALT, Leveller
+from stream.stages.input_buffer import InputBuffer, Refused
 from stream.stages.merging import merged
 from stream.stages.relay import forward
 from stream.stages.source import Source
 from stream.stages.stage import Batches, Stage
-from stream.stages.users import Users
-from stream.topics import INPUTS
-from truestar.engine.table import Table
+from stream.stages.users import UserStage
+from stream.stages.watermarks import FREE, HALT, Watermarks
 from truestar.events.decode import Decoder
+from truestar.kernel.table import Table
 
 _SLACK = 2
 """Other workers are told how far this many batches would take us, so that they need not move in lockstep."""
@@ -38,58 +38,58 @@ class IntakePartition:
     """Partition `n` of N reads those partitions of each input topic whose number is `n` modulo N."""
 
     lease: Lease
-    lanes: dict[TopicPartition, Lane] = field(default_factory=dict)
+    buffers: dict[TopicPartition, InputBuffer] = field(default_factory=dict)
     tables: Mapping[str, Table] = field(default_factory=dict)
 
     @property
     def sources(self) -> list[Source]:
-        return [lane.source for lane in self.lanes.values()]
+        return [buffer.source for buffer in self.buffers.values()]
 
 
-class Intake(Stage[IntakePartition]):
+class IntakeStage(Stage[IntakePartition]):
     name, topics = "intake", INPUTS
     fetch_bytes = 2**19  # Each record becomes several objects, and Python keeps the most memory that they ever took.
 
-    def __init__(self, context: Context, reading: Cluster, writing: Cluster, users: Users) -> None:
+    def __init__(self, context: Context, reading: Cluster, writing: Cluster, users: UserStage) -> None:
         super().__init__(context, reading, writing)
-        self._decoder, self._leveller, self._users = Decoder(context.settings), Leveller(context), users
+        self._decoder, self._watermarks, self._users = Decoder(context.settings), Watermarks(context), users
         self._size = context.settings.worker.batch_events
 
     async def process(self, batches: Batches) -> None:
-        for lane in self._lanes():
-            if lane.source.where in batches:
-                lane.fill(batches[lane.source.where], self._decoder)
+        for buffer in self._buffers():
+            if buffer.source.where in batches:
+                buffer.fill(batches[buffer.source.where], self._decoder)
         self.context.monitor.counts["future_times"] = self._decoder.future_times
-        horizon = await self._horizon()
-        drafts = [draft for partition in self.owned.values() if (draft := self._take(partition, horizon))]
+        watermark = await self._watermark()
+        drafts = [draft for partition in self.owned.values() if (draft := self._take(partition, watermark))]
         await self._commit(drafts)
-        self._hurried = bool(drafts) and self._reach(0) != FREE
+        self._hurried = bool(drafts) and self._watermark_after(0) != FREE
 
     def _pass_on(self, stored: Sequence[Draft]) -> None:
         self._users.offer(stored)
 
-    async def _horizon(self) -> Mark:
-        mark = self._reach(_SLACK * self._size)
-        allowed = await persist(lambda: self._leveller.horizon(self.owned, mark), self.monitor)
+    async def _watermark(self) -> Watermark:
+        mark = self._watermark_after(_SLACK * self._size)
+        allowed = await persist(lambda: self._watermarks.watermark(self.owned, mark), self.monitor)
         # User partitions that lag would drift apart in event time, however level their input.
-        return HALT if self._users.is_behind else min(allowed, self._reach(self._size))
+        return HALT if self._users.is_behind else min(allowed, self._watermark_after(self._size))
 
-    def _reach(self, events: int) -> Mark:
-        return min((lane.reach(events) for lane in self._lanes()), default=FREE)
+    def _watermark_after(self, events: int) -> Watermark:
+        return min((buffer.watermark_after(events) for buffer in self._buffers()), default=FREE)
 
-    def _take(self, partition: IntakePartition, horizon: Mark) -> Draft | None:
+    def _take(self, partition: IntakePartition, watermark: Watermark) -> Draft | None:
         held, streams, moved = partition.lease, [], False
         refused: list[Refused] = []
-        for lane in sorted(partition.lanes.values(), key=lambda lane: lane.rank):
-            events, its_refused = lane.take(horizon, self._size)
-            if len(events) or lane.position != lane.committed:
-                lane.source.note_in(held.progress, lane.position)
-                lane.committed, moved, refused = lane.position, True, refused + its_refused
+        for buffer in sorted(partition.buffers.values(), key=lambda buffer: buffer.rank):
+            events, its_refused = buffer.take(watermark, self._size)
+            if len(events) or buffer.position != buffer.committed:
+                buffer.source.note_in(held.progress, buffer.position)
+                buffer.committed, moved, refused = buffer.position, True, refused + its_refused
             if len(events):
                 streams.append(events)
                 held.progress.events += len(events)
                 self.monitor.events += len(events)
-                self.context.monitor.events[lane.topic] += len(events)
+                self.context.monitor.events[buffer.topic] += len(events)
         if not moved:
             return None
         held.progress.dead_letters += len(refused)
@@ -97,13 +97,13 @@ class Intake(Stage[IntakePartition]):
         outbox += Envelopes(self.context.settings, held.epoch, held.commits + 1).dead_letters(refused)
         return Draft(held, {}, outbox, counts=Counter(dead_letters=len(refused)))
 
-    def _lanes(self) -> list[Lane]:
-        return [lane for partition in self.owned.values() for lane in partition.lanes.values()]
+    def _buffers(self) -> list[InputBuffer]:
+        return [buffer for partition in self.owned.values() for buffer in partition.buffers.values()]
 
     def _wanted(self) -> tuple[list[Source], float]:
-        lanes = self._lanes()
-        hungry = [lane.source for lane in lanes if len(lane) <= _SLACK * self._size]
-        return hungry, GLANCE_SECONDS if any(map(len, lanes)) else WAIT_SECONDS
+        buffers = self._buffers()
+        hungry = [buffer.source for buffer in buffers if len(buffer) <= _SLACK * self._size]
+        return hungry, GLANCE_SECONDS if any(map(len, buffers)) else WAIT_SECONDS
 
     async def _claim(self, place: Place) -> tuple[IntakePartition, bytes]:
         held, unsent = await asyncio.to_thread(lease.claim, self.context.redis, self.context.deployment, place, {})
@@ -119,16 +119,20 @@ class Intake(Stage[IntakePartition]):
             progress = partition.lease.progress
             for name, topic in names.items():
                 for present in range(number, counts[name], self.context.deployment.partitions):
-                    if (where := TopicPartition(name, present)) not in partition.lanes:
-                        partition.lanes[where] = Lane(topic, Source.resume(where, progress, self.context.deployment))
+                    if (where := TopicPartition(name, present)) not in partition.buffers:
+                        partition.buffers[where] = InputBuffer(
+                            topic, Source.resume(where, progress, self.context.deployment)
+                        )
                 for gone in [read for read in progress.positions.get(name, ()) if read >= counts[name]]:
                     if progress.positions[name].pop(gone).offset:
                         self.context.report_loss(f"topic {name} was deleted or recreated since it was last read", _FIX)
-            partition.lanes = {at: lane for at, lane in partition.lanes.items() if at.partition < counts[at.topic]}
+            partition.buffers = {
+                at: buffer for at, buffer in partition.buffers.items() if at.partition < counts[at.topic]
+            }
 
     def _mend(self, source: Source, happened: str, first: int) -> None:
         self.context.report_loss(happened, _FIX)
         source.restart(first)
         for partition in self.owned.values():
-            if (old := partition.lanes.get(source.where)) is not None:
-                partition.lanes[source.where] = Lane(old.topic, source)
+            if (old := partition.buffers.get(source.where)) is not None:
+                partition.buffers[source.where] = InputBuffer(old.topic, source)

@@ -8,19 +8,19 @@ from collections.abc import Awaitable, Callable
 import numpy as np
 from aiokafka import TopicPartition
 
-from state import doubts
+from state import stale_scores
 from state.layout import Place
-from stream.cloudevents import Envelopes
-from stream.context import Context
+from stream.kafka.cloudevents import Envelopes
 from stream.kafka.cluster import LATEST, Cluster
-from stream.retry import persist
+from stream.runtime.context import Context
+from stream.runtime.retry import persist
 from stream.stages.commit import Draft
 from stream.stages.receiver import Receiver, StepPartition
 from stream.stages.stage import Batches
 from truestar.engine.items import ItemStep
-from truestar.events.batch import NONE, Batch
-from truestar.events.ids import Ids
+from truestar.events.batch import Batch
 from truestar.events.outputs import Outputs
+from truestar.kernel.ids import NONE, Ids
 from truestar.results.outputs import take_outputs
 
 log = logging.getLogger(__name__)
@@ -30,27 +30,27 @@ GroupOffset = Callable[[TopicPartition], Awaitable[int | None]]
 _RESTATED_AT_ONCE = 10_000
 
 
-class Items(Receiver[ItemStep]):
+class ItemStage(Receiver[ItemStep]):
     name, topics, senders = "items", ("by-item",), "users"
 
     def __init__(self, context: Context, reading: Cluster, writing: Cluster, group_offset: GroupOffset) -> None:
         super().__init__(context, reading, writing)
         self._group_offset = group_offset
         self._changes = context.settings.topics.name("reputation-changes")
-        self._doubts: dict[int, list[bytes]] = {}
+        self._stale: dict[int, list[bytes]] = {}
         self._written: dict[int, int] = {}
         self._applied: dict[int, int] = {}  # events in each partition's last commit here
 
     async def process(self, batches: Batches) -> None:
         for number, partition in self.owned.items():
-            partition.is_due |= partition.lease.progress.restate_from is not None or number in self._doubts
+            partition.is_due |= partition.lease.progress.restate_from is not None or number in self._stale
         await super().process(batches)
         for (topic, number), end in self._committer.ends.items():
             if topic == self._changes:
                 self._written[number] = max(end, self._written.get(number, 0))
         self._committer.ends = {}
         self._applied |= {number: partition.lease.progress.events for number, partition in self.owned.items()}
-        await persist(self._remove_answered_doubts, self.monitor)
+        await persist(self._forget_republished, self.monitor)
 
     def _new_step(self) -> ItemStep:
         return ItemStep(self.context.settings, self.context.deployment.salt)
@@ -71,8 +71,8 @@ class Items(Receiver[ItemStep]):
     def _due_for_restating(self, partition: StepPartition[ItemStep]) -> np.ndarray:
         progress, names = partition.lease.progress, partition.step.item_names
         codes = np.empty(0, np.int64)
-        if doubted := doubts.items_in(self._doubts.get(partition.lease.place.partition, [])):
-            codes = names.codes(Ids.of(doubted), np.arange(len(doubted)), create=False)
+        if stale := stale_scores.items_in(self._stale.get(partition.lease.place.partition, [])):
+            codes = names.codes(Ids.of(stale), np.arange(len(stale)), create=False)
         if progress.restate_from is not None:
             end = min(progress.restate_from + _RESTATED_AT_ONCE, len(names))
             codes = np.append(codes, np.arange(progress.restate_from, end))
@@ -95,8 +95,8 @@ class Items(Receiver[ItemStep]):
     async def _review(self) -> None:
         await super()._review()
         for number, partition in self.owned.items():
-            if entries := await asyncio.to_thread(doubts.read, self.context.redis, partition.lease.place):
-                self._doubts[number] = entries
+            if entries := await asyncio.to_thread(stale_scores.read, self.context.redis, partition.lease.place):
+                self._stale[number] = entries
             # A commit can record only the sends before it.
             partition.is_due |= partition.lease.progress.written != self._written
         ends = await self._cluster.offsets(await self._cluster.all_partitions(self._changes), LATEST)
@@ -106,11 +106,11 @@ class Items(Receiver[ItemStep]):
             for partition in self.owned.values():
                 partition.lease.progress.restate_from = 0
 
-    async def _remove_answered_doubts(self) -> None:
-        for number, entries in self._doubts.items():
+    async def _forget_republished(self) -> None:
+        for number, entries in self._stale.items():
             if number in self.owned:
-                await asyncio.to_thread(doubts.remove, self.context.redis, Place(self.name, number), entries)
-        self._doubts = {}
+                await asyncio.to_thread(stale_scores.remove, self.context.redis, Place(self.name, number), entries)
+        self._stale = {}
 
 
 def _restate(step: ItemStep, codes: np.ndarray) -> None:

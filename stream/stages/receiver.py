@@ -18,16 +18,16 @@ from state.lease import Lease, Premises
 from state.progress import read_heads
 from stream.kafka.cluster import LATEST
 from stream.kafka.writer import Headers
-from stream.retry import persist
+from stream.runtime.retry import persist
 from stream.stages.commit import Draft
 from stream.stages.merging import interleaved
 from stream.stages.relay import Stamp, stamp_of
 from stream.stages.source import Source
 from stream.stages.stage import Batches, Stage
 from truestar.engine.step import Step
-from truestar.engine.table import Table
 from truestar.events.batch import Batch
 from truestar.events.wire import unpack
+from truestar.kernel.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -60,7 +60,7 @@ class StepPartition(Generic[S]):
 
 
 class Receiver(Stage[StepPartition[S]]):
-    senders: ClassVar[layout.Stage]
+    senders: ClassVar[layout.StageName]
 
     @property
     def is_behind(self) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from state.lease import Lease
-from stream.context import Context
 from stream.kafka.writer import Headers, Parcel
+from stream.runtime.context import Context
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch
 from truestar.events.routing import route

@@ -12,13 +12,13 @@ from aiokafka import TopicPartition
 from state import layout, lease
 from state.layout import Place
 from state.lease import Lease
-from stream.context import Context
 from stream.kafka.cluster import Cluster
 from stream.kafka.reader import PARTITION_BYTES, WAIT_SECONDS, Fetched, Reader
-from stream.retry import persist
+from stream.runtime.context import Context
+from stream.runtime.retry import persist
 from stream.stages.commit import Committer, Draft, outbox_from
 from stream.stages.source import Source, find_breaks
-from truestar.engine.table import Table
+from truestar.kernel.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ P = TypeVar("P", bound=Owned)
 class Stage(ABC, Generic[P]):
     """The transport calls `poll`, and hands what it returns to the stage's agent, which calls `process`."""
 
-    name: ClassVar[layout.Stage]
+    name: ClassVar[layout.StageName]
     topics: ClassVar[tuple[str, ...]]
     fetch_bytes: ClassVar[int] = PARTITION_BYTES
 

@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 
-from stream.context import Context
 from stream.kafka.cluster import Cluster
+from stream.runtime.context import Context
 from stream.stages.commit import Draft
-from stream.stages.items import Items
+from stream.stages.items import ItemStage
 from stream.stages.receiver import Receiver, StepPartition
 from stream.stages.relay import forward
 from truestar.engine.users import UserStep
 from truestar.events.batch import Batch
 
 
-class Users(Receiver[UserStep]):
+class UserStage(Receiver[UserStep]):
     name, topics, senders = "users", ("by-user",), "intake"
 
-    def __init__(self, context: Context, reading: Cluster, writing: Cluster, items: Items) -> None:
+    def __init__(self, context: Context, reading: Cluster, writing: Cluster, items: ItemStage) -> None:
         super().__init__(context, reading, writing)
         self._items = items
 

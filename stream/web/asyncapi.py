@@ -6,8 +6,8 @@ from typing import Any
 
 import msgspec
 
-from stream.cloudevents import DEAD_LETTER_HEADERS, SOURCE, TRUNCATED_HEADER, TYPES
-from stream.tail import EVENTS
+from stream.clients.tail import EVENTS
+from stream.kafka.cloudevents import DEAD_LETTER_HEADERS, SOURCE, TRUNCATED_HEADER, TYPES
 from truestar.events.inputs import INPUTS
 from truestar.settings.servers import Topics
 

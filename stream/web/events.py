@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import msgspec
 from aiohttp import web
 
-from stream.tail import Event, follow
+from stream.clients.tail import Event, follow
 from stream.web.errors import RequestError
 from stream.web.queries import EventsQuery, parse
 from truestar.errors import TruestarError

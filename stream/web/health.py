@@ -4,7 +4,7 @@ import time
 
 from msgspec import Struct
 
-from stream.monitor import Monitor
+from stream.runtime.monitor import Monitor
 from truestar.settings.web import Web
 
 

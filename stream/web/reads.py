@@ -12,8 +12,8 @@ from redis import Redis
 
 from state.connection import explained
 from state.layout import STAGES
+from stream.clients.status import read_status
 from stream.kafka.cluster import Cluster
-from stream.status import read_status
 from stream.web.errors import RequestError
 from stream.web.queries import AuditQuery, ById, FlagsQuery, ItemsQuery, Query, RatingsQuery, UsersQuery
 from truestar.report import lists, views

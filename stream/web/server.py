@@ -16,7 +16,7 @@ from redis import Redis
 from state.connection import connect, explained
 from state.reader import live_lookup
 from stream.kafka.cluster import Cluster
-from stream.monitor import Monitor
+from stream.runtime.monitor import Monitor
 from stream.web.access import Address, gate, listening_address, weaknesses
 from stream.web.asyncapi import asyncapi_document
 from stream.web.errors import errors_as_json, json_response

@@ -3,8 +3,8 @@
 import msgspec
 from aiohttp import web
 
+from stream.clients.submit import Submitter
 from stream.kafka.cluster import Cluster
-from stream.submit import Submitter
 from stream.web.errors import Refused, RequestError, json_response
 from truestar.settings import Settings
 

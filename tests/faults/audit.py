@@ -9,7 +9,7 @@ import polars as pl
 import redis
 
 from state.snapshot import read_snapshot
-from truestar.engine.step import ids_in
+from truestar.tables.snapshot import ids_in
 
 OUTPUT_TOPICS = ("reputation-changes", "flagged-items", "decisions", "dead-letters")
 ROUNDING = 2e-6  # Files and events carry six decimals.

@@ -17,7 +17,7 @@ STEPS = {
     "store": "stream.stages.commit.Committer.store",
     "send": "stream.stages.commit.send",  # past the last look at the lease, so that a woken worker sends stale records
     "clear": "stream.stages.commit.Committer.clear_outboxes",
-    "offsets": "stream.transport.BatchApp.commit_offsets",
+    "offsets": "stream.app.transport.BatchApp.commit_offsets",
 }
 POINTS = ("before store", "after store", "before send", "after send", "after clear", "after offsets")
 STAGES = ("intake", "users", "items")

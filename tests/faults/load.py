@@ -7,7 +7,7 @@ import threading
 import time
 from collections import Counter
 
-from truestar.log import DAY
+from truestar.events.log import DAY
 from truestar.marketplace import OPENING, YEAR, generate
 
 FIRST_SEASON = 200_000_000  # epoch seconds; early enough that a run of fifty minutes stays in the past

@@ -9,7 +9,7 @@ from state import lease
 from state.deployment import read_deployment
 from state.layout import FORMAT, places_of
 from state.reader import reading
-from stream import upgrade
+from stream.worker import upgrade
 from tests.released import HERE, RELEASES
 from tests.released.state import AHEAD, ERASED, EXPORT, PARTITIONS, restore
 from tests.state.test_erasure import every_byte

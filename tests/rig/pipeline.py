@@ -23,7 +23,7 @@ COMMAND_SECONDS = 240
 @functools.cache
 def warm_up():
     """Compile the engine here, once, rather than in every worker while a test's clock runs."""
-    from stream.warmup import compile_kernels  # slow to import
+    from stream.worker.warmup import compile_kernels  # slow to import
 
     compile_kernels()
     truestar.replay(generate(SMALLEST).log)

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from state.patch import patch_of, writes_in
-from truestar.engine.table import Table
+from truestar.kernel.table import Table
 
 ROW = np.dtype([("number", "<i8"), ("filler", "u1", 93)])
 TURNS = st.lists(st.tuples(st.integers(0, 300), st.lists(st.integers(0, 10_000), max_size=20)), max_size=8)

@@ -13,16 +13,16 @@ from state.deployment import Deployment, create_deployment, find_deployment
 from state.layout import COMMITS, DEPLOYMENT, PAGE_BYTES, Place
 from state.progress import read_heads
 from state.rows import StoredPartition
-from stream.retry import may_pass
+from stream.runtime.retry import may_pass
 from truestar import TruestarError
 from truestar.engine.items import ItemStep
-from truestar.engine.step import ids_in
 from truestar.engine.users import UserStep
 from truestar.events.decode import Decoder
 from truestar.events.history import batches_of
 from truestar.marketplace import generate
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings
+from truestar.tables.snapshot import ids_in
 
 PLACE = Place("items", 0)
 DEPLOYED = Deployment(id=2**47 + 5, salt=2**46, partitions=1, method="guard", scale=FIVE_STARS, topics={}, starts={})

@@ -1,6 +1,6 @@
 import pytest
 
-from stream.warmup import compile_kernels
+from stream.worker.warmup import compile_kernels
 from tests.stream.crew import Crew
 
 

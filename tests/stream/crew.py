@@ -15,19 +15,19 @@ from aiokafka.admin import AIOKafkaAdminClient
 
 from state.connection import connect, connect_async
 from state.refinement import Refinement, write_refinement
-from stream.context import Context
-from stream.export import read_result
+from stream.clients.export import read_result
+from stream.clients.publish import publish_log
+from stream.clients.status import wait_until_caught_up
 from stream.kafka.cluster import EARLIEST, LATEST, Cluster
 from stream.kafka.connection import client_options
+from stream.kafka.topics import ensure_topics
 from stream.kafka.writer import Parcel, send
-from stream.monitor import Monitor
-from stream.publish import publish_log
-from stream.stages.intake import Intake
-from stream.stages.items import Items
-from stream.stages.users import Users
-from stream.startup import open_deployment
-from stream.status import wait_until_caught_up
-from stream.topics import ensure_topics
+from stream.runtime.context import Context
+from stream.runtime.monitor import Monitor
+from stream.stages.intake import IntakeStage
+from stream.stages.items import ItemStage
+from stream.stages.users import UserStage
+from stream.worker.startup import open_deployment
 from truestar.settings import Settings, with_overrides
 
 SECONDS = 60
@@ -44,9 +44,9 @@ def ratings(count, first=0, items=5, stars=None):
 class Hand:
     def __init__(self, context, clusters, group_offset):
         self.context, shared = context, clusters[0]
-        self.items = Items(context, clusters[1], shared, group_offset)
-        self.users = Users(context, clusters[2], shared, self.items)
-        self.intake = Intake(context, clusters[3], shared, self.users)
+        self.items = ItemStage(context, clusters[1], shared, group_offset)
+        self.users = UserStage(context, clusters[2], shared, self.items)
+        self.intake = IntakeStage(context, clusters[3], shared, self.users)
         self.stages = self.intake, self.users, self.items
 
     def assign(self, partitions):

@@ -5,8 +5,8 @@ import asyncio
 import pytest
 
 import truestar
+from stream.clients.status import read_status
 from stream.stages import commit
-from stream.status import read_status
 from tests.stream.crew import eventually, ratings
 from truestar.marketplace import generate
 

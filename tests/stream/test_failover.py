@@ -204,8 +204,8 @@ def test_passwords_in_a_url_s_options_are_masked():
         "redis": "redis+sentinel://me:a%2Fpass@[::1]:1,[::1]:2/shop?sentinel_password=b+pass&ssl_password=c-pass"
     }
     program = f"""
-import logging, truestar, stream.log_lines
-stream.log_lines.start_logging(truestar.load_settings(overrides={settings}), as_json=False, verbose=False)
+import logging, truestar, stream.worker.log_lines
+stream.worker.log_lines.start_logging(truestar.load_settings(overrides={settings}), as_json=False, verbose=False)
 logging.error("tried a/pass, b pass and c-pass")"""
 
     logged = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, check=True).stderr

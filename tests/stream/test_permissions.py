@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from state.snapshot import _read_with_journal
-from stream.status import wait_until_caught_up
+from stream.clients.status import wait_until_caught_up
 from tests.stream.crew import Crew, eventually, ratings
 from truestar import TruestarError
 

@@ -114,7 +114,7 @@ async def test_a_refused_swap_changes_nothing(crew, hand, monkeypatch):
     crew.set({"method": "mean"})
     with pytest.raises(TruestarError, match=r"grant \+rename"):
         await crew.hand(rebuild=True)
-    monkeypatch.setattr("stream.rebuild.check_for_rebuild", lambda _: None)  # as if it were revoked later
+    monkeypatch.setattr("stream.worker.rebuild.check_for_rebuild", lambda _: None)  # as if it were revoked later
     with pytest.raises(ResponseError):
         await crew.hand(rebuild=True)
 

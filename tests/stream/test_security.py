@@ -77,8 +77,8 @@ def test_a_failed_redis_login_names_its_cause(start_redis):
 def test_a_secret_that_a_library_logs_is_masked():
     settings = {"redis": "redis://:a%2Fpass@127.0.0.1:1", "kafka.password": "other-pass"}
     program = f"""
-import logging, truestar, stream.log_lines
-stream.log_lines.start_logging(truestar.load_settings(overrides={settings}), as_json=True, verbose=False)
+import logging, truestar, stream.worker.log_lines
+stream.worker.log_lines.start_logging(truestar.load_settings(overrides={settings}), as_json=True, verbose=False)
 logging.error("tried a/pass", exc_info=ValueError("other-pass"))"""
 
     logged = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, check=True).stderr

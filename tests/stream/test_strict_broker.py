@@ -7,8 +7,8 @@ import pytest
 from aiokafka.admin import NewTopic
 from confluent_kafka import admin as confluent
 
-from stream import topics
-from stream.dead_letters import DeadLetter, resend
+from stream.clients.dead_letters import DeadLetter, resend
+from stream.kafka import topics
 from stream.kafka.writer import Parcel, send
 from tests.rig.kafka import ApacheKafka
 from tests.stream.crew import Crew, ratings

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stream.assignor import share_out
+from stream.app.assignor import share_out
+from stream.app.tables import RedisTable
+from stream.app.transport import BatchApp
 from stream.kafka.connection import group_of
-from stream.tables import RedisTable
-from stream.transport import BatchApp
 from tests.stream.crew import eventually, ratings
 
 

@@ -6,11 +6,11 @@ import socket
 
 import pytest
 
-from stream.dead_letters import DeadLetter, resend
+from stream.app.transport import BatchApp
+from stream.clients.dead_letters import DeadLetter, resend
+from stream.clients.tail import follow
 from stream.kafka.cluster import Cluster
 from stream.servers import HOST
-from stream.tail import follow
-from stream.transport import BatchApp
 from tests.rig.kafka_proxy import KafkaProxy
 from tests.stream.crew import Crew, eventually, ratings
 from truestar import TruestarError

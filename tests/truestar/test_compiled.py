@@ -9,12 +9,12 @@ from numba.core import config
 
 from tests.rig.pipeline import ROOT
 from tests.rig.read_only import UNPRIVILEGED, make_read_only
-from truestar import code_cache
-from truestar.compiled import compiled
+from truestar.kernel import code_cache
+from truestar.kernel.compiled import compiled
 
 KERNEL = """
 import sys
-from truestar.compiled import compiled
+from truestar.kernel.compiled import compiled
 
 @compiled
 def double(x):

@@ -11,9 +11,9 @@ from truestar.commands.options import with_settings
 from truestar.commands.reading_notes import tell_how_read
 from truestar.errors import TruestarError
 from truestar.lab.attack_files import write_attack
+from truestar.lab.attack_setup import Campaign
 from truestar.lab.campaigns import KINDS, mount
 from truestar.lab.injection import Unsupported
-from truestar.lab.stage import Campaign
 from truestar.logs import Reading, replacing
 from truestar.settings import Settings
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from truestar.lab.stage import TARGET_CHOICES, Campaign
+from truestar.lab.attack_setup import TARGET_CHOICES, Campaign
 
 Command = Callable[..., Any]
 

@@ -13,15 +13,15 @@ from truestar.commands.log_options import with_log
 from truestar.commands.options import with_settings
 from truestar.commands.reading_notes import tell_how_read
 from truestar.errors import TruestarError
+from truestar.events.log import Log
 from truestar.lab.attack_files import attack_paths, read_attack
+from truestar.lab.attack_setup import Campaign
 from truestar.lab.campaigns import KINDS, mount
 from truestar.lab.evaluation import CONTENDERS, Contender, Trial, run_trials
 from truestar.lab.injection import Unsupported
 from truestar.lab.labels import FAKE_LABELS, read_labels
 from truestar.lab.page import render
-from truestar.lab.stage import Campaign
 from truestar.lab.summary import by_campaign, by_method, summarise
-from truestar.log import Log
 from truestar.logs import Reading, replacing, write_csv
 from truestar.settings import Settings
 

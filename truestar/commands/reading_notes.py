@@ -3,7 +3,7 @@
 import click
 
 from truestar.logs import Reading
-from truestar.results.summary import printable
+from truestar.results.wording import printable
 
 
 def tell_how_read(reading: Reading) -> None:

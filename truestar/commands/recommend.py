@@ -10,8 +10,8 @@ from truestar.commands.log_options import with_log
 from truestar.commands.options import with_settings
 from truestar.commands.reading_notes import tell_how_read
 from truestar.errors import TruestarError
+from truestar.lab.judgement import judge
 from truestar.lab.tables import Table
-from truestar.lab.verdict import judge
 from truestar.logs import Reading, write_csv
 from truestar.prediction.factorisation import factorise
 from truestar.results.outputs import DIGITS

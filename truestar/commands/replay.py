@@ -11,10 +11,11 @@ from rich.progress import Progress
 from truestar import logs
 from truestar.commands.log_options import keep_inputs, with_log
 from truestar.commands.options import with_settings
+from truestar.commands.summary import print_summary
 from truestar.engine.local import run_log
 from truestar.events.history import last_time
-from truestar.results.result import CSV_FILES, Result
-from truestar.results.summary import print_summary, printable
+from truestar.result import CSV_FILES, Result
+from truestar.results.wording import printable
 from truestar.settings import Settings
 
 

@@ -1,1 +1,1 @@
-"""The user and item steps, shared by workers and replay."""
+"""The user and item steps, moderation, and the refinement pass. They call a method."""

@@ -5,25 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truestar.compiled import inlined, lean
-from truestar.engine.index import Pairs, expect, find, point_to
-from truestar.engine.prefetch import AHEAD, prefetch
-from truestar.engine.seen import ItemsByUser, includes
-from truestar.engine.table import Record, Rows, append, edit
-from truestar.events.batch import NONE, Kind
-from truestar.guard.standing import LIFETIME, count_in, standing_of
+from truestar.events.batch import Kind
+from truestar.kernel.compiled import inlined, lean
+from truestar.kernel.ids import NONE
+from truestar.kernel.index import PairSlots, expect, find, point_to
+from truestar.kernel.prefetch import AHEAD, prefetch
+from truestar.kernel.table import Record, Rows, append, edit
+from truestar.tables.seen import ItemsByUser, includes
+from truestar.tables.standing import LIFETIME, count_in, standing_of
 
 
-class Accounts(NamedTuple):
+class UserTables(NamedTuple):
     users: Rows
     population: Rows
     seen: Rows
-    seen_index: Pairs
+    seen_index: PairSlots
     seen_earlier: ItemsByUser
 
 
 @inlined
-def _open_accounts(accounts: Accounts, through: int) -> None:
+def _open_accounts(accounts: UserTables, through: int) -> None:
     while accounts.users.size[0] <= through:
         user = accounts.users.at[append(accounts.users)]
         user.first_seen, user.since, user.last_rated = math.inf, math.inf, -math.inf
@@ -32,7 +33,7 @@ def _open_accounts(accounts: Accounts, through: int) -> None:
 
 
 @inlined
-def _is_first_rating(accounts: Accounts, event: Record) -> bool:
+def _is_first_rating(accounts: UserTables, event: Record) -> bool:
     if (
         event.kind != Kind.RATING
         or math.isnan(event.value)
@@ -47,7 +48,7 @@ def _is_first_rating(accounts: Accounts, event: Record) -> bool:
 
 
 @inlined
-def _note(accounts: Accounts, event: Record) -> None:
+def _note(accounts: UserTables, event: Record) -> None:
     """Only a first rating of an item, or an earlier start, changes an account: repeats cannot build a history."""
     user, population = accounts.users.at[event.user], edit(accounts.population, 0)
     registration = event.kind == Kind.USER_REGISTERED
@@ -69,7 +70,7 @@ def _note(accounts: Accounts, event: Record) -> None:
 
 
 @lean
-def apply_to_accounts(accounts: Accounts, coded: np.ndarray, outgoing: np.ndarray) -> None:
+def apply_to_accounts(accounts: UserTables, coded: np.ndarray, outgoing: np.ndarray) -> None:
     for k in range(len(coded)):
         event, soon = coded[k], coded[min(k + AHEAD, len(coded) - 1)]
         prefetch(accounts.users.at, soon.user)

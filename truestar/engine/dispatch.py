@@ -4,109 +4,109 @@ import math
 
 import numpy as np
 
-from truestar.compiled import inlined, lean, part
-from truestar.engine.cases import apply_detection
-from truestar.engine.index import expect, find
-from truestar.engine.ledger import hear_of, rescore, reweigh, stands
 from truestar.engine.moderation import ban_or_unban, erase, hold_or_release, restore_ruling, settle_flag
-from truestar.engine.prefetch import AHEAD, prefetch
 from truestar.engine.ratings import apply_rating
-from truestar.engine.records import LOCKSTEP_MARK, WEIGHED_MARK
-from truestar.engine.shard import Book, Shard
-from truestar.engine.table import Record, append, edit
 from truestar.engine.votes import apply_vote, apply_vote_weight
-from truestar.events.batch import NONE, Kind
-from truestar.guard.review import review
+from truestar.events.batch import Kind
+from truestar.kernel.compiled import inlined, lean, part
+from truestar.kernel.ids import NONE
+from truestar.kernel.index import expect, find
+from truestar.kernel.prefetch import AHEAD, prefetch
+from truestar.kernel.table import Record, append, edit
+from truestar.tables.cases import apply_detection
+from truestar.tables.ledger import hear_of, rescore, reweigh, stands
+from truestar.tables.partition import ItemPartition, ItemTables
+from truestar.tables.records import LOCKSTEP_MARK, WEIGHED_MARK
 
 _CACHE_LINE = 64
 
 
 @inlined
-def _open_rows(book: Book, event: Record) -> None:
-    while book.raters.size[0] <= max(event.user, event.author):
-        rater = book.raters.at[append(book.raters)]
+def _open_rows(tables: ItemTables, event: Record) -> None:
+    while tables.raters.size[0] <= max(event.user, event.author):
+        rater = tables.raters.at[append(tables.raters)]
         rater.latest_rating = rater.latest_vote = NONE
-    while book.items.size[0] <= event.item:
-        item = book.items.at[append(book.items)]
+    while tables.items.size[0] <= event.item:
+        item = tables.items.at[append(tables.items)]
         item.reputation = item.published = item.released = item.agreement = item.trust = math.nan
         item.latest_rating = item.latest_rule = item.case = item.closed_through = NONE
         item.push = item.nuke = 1.0
 
 
 @inlined
-def _expect(shard: Shard, event: Record) -> None:
-    book = shard.book
-    expect(shard.ledger_index, event.user, event.item)
-    prefetch(book.raters.at, event.user)
-    for byte in range(0, book.items.at.itemsize, _CACHE_LINE):
-        prefetch(book.items.at, event.item, byte)
+def _expect(partition: ItemPartition, event: Record) -> None:
+    tables = partition.tables
+    expect(partition.ledger_index, event.user, event.item)
+    prefetch(tables.raters.at, event.user)
+    for byte in range(0, tables.items.at.itemsize, _CACHE_LINE):
+        prefetch(tables.items.at, event.item, byte)
 
 
 @part
-def _mark_rating(shard: Shard, event: Record) -> None:
-    book, row = shard.book, find(shard.ledger_index, event.user, event.item)
-    if row == NONE or not stands(book.ledger.at[row]):
+def _mark_rating(partition: ItemPartition, event: Record) -> None:
+    tables, row = partition.tables, find(partition.ledger_index, event.user, event.item)
+    if row == NONE or not stands(tables.ledger.at[row]):
         return
-    rating, item = edit(book.ledger, row), edit(book.items, event.item)
+    rating, item = edit(tables.ledger, row), edit(tables.items, event.item)
     if event.kind == Kind.LOCKSTEP:
         rating.marks = rating.marks | LOCKSTEP_MARK if event.value else rating.marks & ~LOCKSTEP_MARK
     else:
-        reweigh(book, row, event.value)
+        reweigh(tables, row, event.value)
         rating.marks |= WEIGHED_MARK
-        rescore(book.rules, item, item.time)
+        rescore(tables.rules, item, item.time)
 
 
 @part
-def _apply_to_user(shard: Shard, event: Record) -> None:
+def _apply_to_user(partition: ItemPartition, event: Record) -> None:
     if event.kind == Kind.STANDING:
         # The pass saw an older state; an account that has rated since is already known better.
-        if event.activity >= shard.book.raters.at[event.user].activity:
-            hear_of(shard.book, event)
+        if event.activity >= partition.tables.raters.at[event.user].activity:
+            hear_of(partition.tables, event)
     elif event.kind == Kind.ERASE:
-        erase(shard, event)
+        erase(partition, event)
     elif event.kind == Kind.BAN or event.kind == Kind.UNBAN:
-        ban_or_unban(shard, event)
+        ban_or_unban(partition, event)
 
 
 @part
-def _apply_to_item(shard: Shard, event: Record) -> None:
-    book = shard.book
-    item = edit(book.items, event.item)
+def _apply_to_item(partition: ItemPartition, event: Record) -> None:
+    tables = partition.tables
+    item = edit(tables.items, event.item)
     if event.kind == Kind.ITEM_RELEASED:
         item.released = event.since
     elif event.kind == Kind.CONFIRM or event.kind == Kind.DISMISS:
-        settle_flag(shard, event)
+        settle_flag(partition, event)
     elif event.kind == Kind.HOLD or event.kind == Kind.RELEASE:
-        hold_or_release(shard, event)
+        hold_or_release(partition, event)
     elif event.kind == Kind.REVIEW:
         item.refined_at = item.arrivals
-        review(book, event.item, item.arrivals, True, item.time)
+        partition.method.review(tables, event.item)
     elif event.kind == Kind.DETECTED:
-        apply_detection(book, event)
+        apply_detection(tables, event)
     elif event.user != NONE and event.kind == Kind.RULING:
-        restore_ruling(shard, event)
+        restore_ruling(partition, event)
     elif event.user != NONE and event.kind == Kind.VOTE_WEIGHT:
-        apply_vote_weight(shard, event)
+        apply_vote_weight(partition, event)
     elif event.user != NONE and (event.kind == Kind.LOCKSTEP or event.kind == Kind.RATING_WEIGHT):
-        _mark_rating(shard, event)
+        _mark_rating(partition, event)
 
 
 @lean
-def apply_to_shard(shard: Shard, events: np.ndarray) -> int:
+def apply_to_items(partition: ItemPartition, events: np.ndarray) -> int:
     """Apply events while the decisions table has room for the worst case. Returns how many."""
-    book = shard.book
+    tables = partition.tables
     for k in range(len(events)):
-        if len(book.decisions.at) - book.decisions.size[0] < book.ledger.size[0] + 2:
+        if len(tables.decisions.at) - tables.decisions.size[0] < tables.ledger.size[0] + 2:
             return k
         event = events[k]
-        _expect(shard, events[min(k + AHEAD, len(events) - 1)])
-        _open_rows(book, event)
+        _expect(partition, events[min(k + AHEAD, len(events) - 1)])
+        _open_rows(tables, event)
         if event.kind == Kind.RATING:
-            apply_rating(shard, event)
+            apply_rating(partition, event)
         elif event.kind == Kind.VOTE:
-            apply_vote(shard, event)
+            apply_vote(partition, event)
         elif event.item != NONE:
-            _apply_to_item(shard, event)
+            _apply_to_item(partition, event)
         elif event.user != NONE:
-            _apply_to_user(shard, event)
+            _apply_to_user(partition, event)
     return len(events)

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from truestar.engine import records
-from truestar.engine.dispatch import apply_to_shard
-from truestar.engine.index import SALT, PairIndex
-from truestar.engine.rules import Rules, as_record, mode_of
-from truestar.engine.shard import Book, Shard
+from truestar.engine.dispatch import apply_to_items
 from truestar.engine.step import Step, copy_of, may_create, runs_to_erasure
-from truestar.engine.table import Table
-from truestar.events.batch import NONE, Batch, Kind
+from truestar.events.batch import Batch, Kind
+from truestar.kernel.ids import NONE
+from truestar.kernel.index import SALT, PairIndex
+from truestar.kernel.table import Table
+from truestar.methods import method_named
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings
+from truestar.tables import records
+from truestar.tables.partition import ItemPartition, ItemTables
+from truestar.tables.rules import Rules
 
 
 class ItemStep(Step):
@@ -36,8 +38,9 @@ class ItemStep(Step):
         super().__init__(tables, salt)
         self.settings, self.scale = settings, settings.scale or FIVE_STARS
         self.decisions = Table(records.DECISION)
-        guard, roburec = as_record(settings.guard), as_record(settings.roburec)
-        self._rules = Rules(int(mode_of(settings.method)), self.scale.low, self.scale.high, guard, roburec)
+        method = method_named(settings.method)
+        self._arrival = method.arrival(settings)
+        self._rules = Rules.of(settings, self.scale, method.prior_weight(settings))
         self._ledger = PairIndex(tables["ledger"], "user", "item")
         self._reviews = PairIndex(tables["reviews"], "user", "item")
         self._votes = PairIndex(tables["votes"], "user", "review")
@@ -53,10 +56,10 @@ class ItemStep(Step):
             # The user step has dropped the erased users' own events, but knows nothing of a vote's author.
             erased = self.erasures.cover(run.users, run.events["author"], run.events["time"])
             if erased.any():
-                run = run[~erased | (run.events["kind"] != Kind.VOTE)]
+                run = run.where(~erased | (run.events["kind"] != Kind.VOTE))
             coded = events = self._coded(run)
             while len(events):
-                events = events[apply_to_shard(self._with_room_for(events), events) :]
+                events = events[apply_to_items(self._with_room_for(events), events) :]
             if len(run):
                 self._erase_at_end(run, coded)
 
@@ -80,7 +83,7 @@ class ItemStep(Step):
             )
         return events
 
-    def _with_room_for(self, events: np.ndarray) -> Shard:
+    def _with_room_for(self, events: np.ndarray) -> ItemPartition:
         tables, kinds = self.tables, np.bincount(events["kind"], minlength=Kind.RELEASE + 1).tolist()
         ledger_index = self._ledger.reserve(kinds[Kind.RATING])
         review_index, vote_index = self._reviews.reserve(kinds[Kind.VOTE]), self._votes.reserve(kinds[Kind.VOTE])
@@ -91,6 +94,8 @@ class ItemStep(Step):
         tables["cases"].reserve(len(events))
         tables["flags"].reserve(2 * len(events))
         self.decisions.reserve(len(tables["ledger"]) + 2 * len(events) + 1024)
-        views = {name: tables[name].view for name in Book._fields if name in tables}
-        book = Book(rules=self._rules, decisions=self.decisions.view, review_index=review_index, **views)
-        return Shard(book, ledger_index, tables["votes"].view, vote_index, tables["rulings"].view)
+        views = {name: tables[name].view for name in ItemTables._fields if name in tables}
+        judged = ItemTables(rules=self._rules, decisions=self.decisions.view, review_index=review_index, **views)
+        return ItemPartition(
+            self._arrival, judged, ledger_index, tables["votes"].view, vote_index, tables["rulings"].view
+        )

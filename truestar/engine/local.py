@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from truestar.engine.items import ItemStep
-from truestar.engine.snapshot import Snapshot
+from truestar.engine.refinement.advice import advise
 from truestar.engine.users import UserStep
 from truestar.events.batch import Batch
 from truestar.events.history import batches_of
-from truestar.log import Log
-from truestar.overlap import one_ahead
+from truestar.events.log import Log
+from truestar.kernel.overlap import one_ahead
 from truestar.settings import Settings
+from truestar.tables.snapshot import Snapshot
 
 Progress = Callable[[int], object]
 
@@ -24,8 +25,6 @@ class LocalPipeline:
         self.items.apply(self.users.apply(batch))
 
     def refine(self) -> None:
-        from truestar.refinement.advice import advise  # slow to import, and often not needed
-
         for stage, _, batch in advise(self.snapshot(), self.settings):
             (self.users if stage == "users" else self.items).apply(batch)
 

@@ -5,36 +5,38 @@ The method's verdicts are made anew. The moderators' are carried over: rulings, 
 
 import numpy as np
 
-from truestar.engine import history
+from truestar.engine import stored_events
 from truestar.engine.items import ItemStep
-from truestar.engine.records import ERASED_USER, Flag, Ruling
-from truestar.engine.scores import values_and_times
-from truestar.engine.snapshot import Snapshot
-from truestar.engine.step import Tables, ids_in
+from truestar.engine.refinement.advice import advise
 from truestar.engine.users import UserStep
-from truestar.events.batch import FIRST_MODERATION, NONE, Batch, Kind
+from truestar.events.batch import FIRST_MODERATION, Batch, Kind
 from truestar.events.history import batches_of
 from truestar.events.routing import partition_of, route
 from truestar.events.wire import join
-from truestar.refinement.advice import advise
+from truestar.kernel.ids import NONE
 from truestar.settings import Settings
+from truestar.tables.records import ERASED_USER, FlagState, Ruling
+from truestar.tables.scores import values_and_times
+from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
 
 def rebuilt(old: Snapshot, settings: Settings, partitions: int, salt: int) -> tuple[list[UserStep], list[ItemStep]]:
     users, items = [UserStep(salt) for _ in range(partitions)], [ItemStep(settings, salt) for _ in range(partitions)]
-    audits = list(map(history.commands_in, old.users))
+    audits = list(map(stored_events.commands_in, old.users))
     commands = join([batch for batch, _ in audits])
     kinds, scale = commands.events["kind"], items[0].scale
 
     for tables in old.items:
-        _to_items(items, history.awaiting_rulings(tables))
-    for batch in batches_of(history.log_of(old, scale), commands[(kinds == Kind.CONFIRM) | (kinds == Kind.DISMISS)]):
+        _to_items(items, stored_events.awaiting_rulings(tables))
+    for batch in batches_of(
+        stored_events.log_of(old, scale), commands.where((kinds == Kind.CONFIRM) | (kinds == Kind.DISMISS))
+    ):
         _to_items(items, batch if batch.events["kind"][0] >= FIRST_MODERATION else _through_users(users, batch))
 
     _restore_rulings(old, items)
     for batch, about_the_erased in audits:
         _restore_audit(users, batch, about_the_erased)
-    _to_items(items, commands[((kinds == Kind.BAN) | (kinds == Kind.UNBAN)) & (commands.events["user"] != NONE)])
+    _to_items(items, commands.where(((kinds == Kind.BAN) | (kinds == Kind.UNBAN)) & (commands.events["user"] != NONE)))
     for step in (*users, *items):
         step.erasures.table.extend(old.items[0]["erasures"])
 
@@ -63,20 +65,20 @@ def _through_users(users: list[UserStep], batch: Batch) -> Batch:
 def _restore_rulings(old: Snapshot, items: list[ItemStep]) -> None:
     """Exactly as they were, whichever ratings the commands have met this time."""
     for step in items:
-        undone = history.rulings_in(step.rows())
+        undone = stored_events.rulings_in(step.rows())
         undone.events["value"] = Ruling.NONE
         step.apply(undone)
     for tables in old.items:
-        _to_items(items, history.rulings_in(tables))
+        _to_items(items, stored_events.rulings_in(tables))
 
 
 def _restore_audit(users: list[UserStep], commands: Batch, about_the_erased: np.ndarray) -> None:
     """This also bans the accounts. Commands about the erased have no home, and go to the first partition."""
-    for number, part in route(commands[~about_the_erased], len(users), "users").items():
+    for number, part in route(commands.where(~about_the_erased), len(users), "users").items():
         users[number].apply(part)
     audit = users[0].tables["audit"]
     first = len(audit)
-    users[0].apply(commands[about_the_erased])
+    users[0].apply(commands.where(about_the_erased))
     audit.rows["user"][first:] = ERASED_USER
 
 
@@ -85,7 +87,7 @@ def _restore_items(old: Tables, items: list[ItemStep]) -> None:
     for step in items:
         codes = step.item_names.codes(names, np.arange(names.size), create=False)
         step.tables["items"].rows["published"][codes[codes != NONE]] = old["items"]["published"][codes != NONE]
-    for row in old["items"][old["items"]["flag"] != Flag.DOWN]:
+    for row in old["items"][old["items"]["flag"] != FlagState.DOWN]:
         if (case := old["cases"][row["case"]])["confirmed"]:
             name = names.text(case["item"])
             step = items[partition_of(name, len(items))]
@@ -96,7 +98,7 @@ def _restore_items(old: Tables, items: list[ItemStep]) -> None:
 def _keep_confirmed(step: ItemStep, code: int, case: np.void, flag: int) -> None:
     """A confirmed flag stays up, also under a method that would not have raised it."""
     item, ledger, cases = step.tables["items"].rows[code], step.tables["ledger"].rows, step.tables["cases"]
-    if item["flag"] != Flag.DOWN:
+    if item["flag"] != FlagState.DOWN:
         cases.rows["confirmed"][item["case"]] = True
         return
     rows = np.flatnonzero(ledger["item"] == code)
@@ -105,6 +107,6 @@ def _keep_confirmed(step: ItemStep, code: int, case: np.void, flag: int) -> None
     case["item"], case["version"] = code, item["version"]
     case["after_row"], case["first_arrival"] = earlier.max(initial=NONE), len(earlier)
     item["case"], item["flag"], item["flags"] = len(cases), flag, item["flags"] + 1
-    item["closed_through"] = item["latest_rating"] if flag == Flag.KEPT else case["after_row"]
+    item["closed_through"] = item["latest_rating"] if flag == FlagState.KEPT else case["after_row"]
     for table in (cases, step.tables["flags"]):
         table.extend(np.array([case]))

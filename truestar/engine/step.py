@@ -1,23 +1,16 @@
 """What the user and item steps share: named tables, interned ids, and erasure."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from truestar.engine.erasures import Erasures
-from truestar.engine.names import Names
-from truestar.engine.table import Table
-from truestar.events.batch import FIRST_REFINEMENT, NONE, Batch, Kind
-from truestar.events.ids import Ids
-
-Tables = Mapping[str, np.ndarray]
-"""One partition of one step: each table's rows, by the table's name."""
-
-
-def ids_in(tables: Tables, what: str) -> Ids:
-    """The `user`, `item` or `text` ids of a partition, by code."""
-    return Ids(tables[f"{what}_data"], tables[f"{what}_bounds"])
+from truestar.events.batch import FIRST_REFINEMENT, Batch, Kind
+from truestar.kernel.ids import NONE
+from truestar.kernel.names import Names
+from truestar.kernel.table import Table
+from truestar.tables.erasures import Erasures
+from truestar.tables.snapshot import Tables
 
 
 class Step:

@@ -3,15 +3,15 @@
 import msgspec
 import numpy as np
 
-from truestar.engine import records
-from truestar.engine.accounts import Accounts, apply_to_accounts
-from truestar.engine.index import SALT
-from truestar.engine.names import Names
-from truestar.engine.seen import Seen
+from truestar.engine.accounts import UserTables, apply_to_accounts
 from truestar.engine.step import Step, copy_of, may_create, runs_to_erasure
-from truestar.engine.table import Table
-from truestar.events.batch import FIRST_MODERATION, NONE, Batch, Kind
-from truestar.events.ids import Ids
+from truestar.events.batch import FIRST_MODERATION, Batch, Kind
+from truestar.kernel.ids import NONE, Ids
+from truestar.kernel.index import SALT
+from truestar.kernel.names import Names
+from truestar.kernel.table import Table
+from truestar.tables import records
+from truestar.tables.seen import Seen
 
 _ENDS_HERE = np.isin(np.arange(256), [Kind.USER_REGISTERED, Kind.STANDING, Kind.FORGET])  # by kind
 
@@ -44,7 +44,7 @@ class UserStep(Step):
             self.tables["users"].reserve(len(self.user_names) - len(self.tables["users"]))
             index = self._seen.recent.reserve(int((coded["kind"] == Kind.RATING).sum()))
             users, population, seen = (self.tables[name].view for name in ("users", "population", "seen"))
-            apply_to_accounts(Accounts(users, population, seen, index, self._seen.earlier), coded, outgoing[rows])
+            apply_to_accounts(UserTables(users, population, seen, index, self._seen.earlier), coded, outgoing[rows])
             for row in np.flatnonzero((coded["kind"] >= FIRST_MODERATION) & (coded["kind"] < Kind.FORGET)):
                 self._audit(coded[row], batch.texts, erased[row])
             if name := self._erase_at_end(run, coded):

@@ -5,9 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from truestar.events.ids import Ids
-
-NONE = -1
+from truestar.kernel.ids import NONE, Ids
 
 
 class Kind(IntEnum):
@@ -84,9 +82,13 @@ class Batch:
     def __len__(self) -> int:
         return len(self.events)
 
-    def __getitem__(self, rows: slice | np.ndarray) -> "Batch":
+    def __getitem__(self, rows: slice) -> "Batch":
         return Batch(self.events[rows], self.users, self.items, self.texts)
 
     def take(self, rows: np.ndarray) -> "Batch":
+        """The events at these positions."""
         # NumPy moves records field by field, several times slower than their bytes.
         return Batch(self.events.view(_EVENT_BYTES).take(rows).view(EVENT), self.users, self.items, self.texts)
+
+    def where(self, chosen: np.ndarray) -> "Batch":
+        return self.take(np.flatnonzero(chosen))

@@ -9,11 +9,11 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from truestar.events.batch import NONE, Batch, Kind, blank_events
-from truestar.events.ids import Ids
+from truestar.events.batch import Batch, Kind, blank_events
 from truestar.events.inputs import Command
+from truestar.events.log import TOP_VOTE
 from truestar.events.times import MILLISECONDS_FROM, from_epoch, from_text, on_calendar
-from truestar.log import TOP_VOTE
+from truestar.kernel.ids import NONE, Ids
 from truestar.scale import FIVE_STARS, Scale
 from truestar.settings import Settings
 

@@ -13,7 +13,7 @@ from truestar.events.batch import Batch
 from truestar.events.columns import BUILDERS, Columns
 from truestar.events.inputs import INPUTS
 from truestar.events.json_records import past_limits, value_at
-from truestar.log import NO_TIME
+from truestar.events.log import NO_TIME
 from truestar.settings import Settings
 
 Parser = Callable[[Any], Any]

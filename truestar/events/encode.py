@@ -9,8 +9,8 @@ import msgspec
 import numpy as np
 
 from truestar.events.inputs import CatalogEntry, Rating, Time, Vote
+from truestar.events.log import Log, Ratings, Votes
 from truestar.events.times import MILLISECONDS_FROM, to_text
-from truestar.log import Log, Ratings, Votes
 from truestar.settings.inputs import Fields
 
 Record = tuple[str, bytes, bytes]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from truestar.events.batch import Batch, Kind, blank_events
-from truestar.events.ids import Ids
-from truestar.log import NO_TIME, Log
+from truestar.events.log import NO_TIME, Log
+from truestar.kernel.ids import Ids
 
 BATCH_SIZE = 32_768
 """Small enough for a batch's columns to stay in the processor's cache."""
@@ -29,11 +29,11 @@ def batches_of(log: Log, commands: Batch | None = None, size: int = BATCH_SIZE) 
     start, total = 0, len(log.ratings.time) + len(vote_at)
     stops: list[tuple[int, Batch | None]] = []
     if commands is not None:
-        commands = commands[np.argsort(commands.events["time"], kind="stable")]
+        commands = commands.take(np.argsort(commands.events["time"], kind="stable"))
         at = sum(
             np.searchsorted(times, commands.events["time"], "right") for times in (log.ratings.time, log.votes.time)
         )
-        stops = [(int(stop), commands[at == stop]) for stop in np.unique(at)]
+        stops = [(int(stop), commands.where(at == stop)) for stop in np.unique(at)]
     for stop, due in [*stops, (total, None)]:
         while start < stop:
             end = min(start + size, stop)

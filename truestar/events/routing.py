@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from truestar.compiled import compiled, inlined
-from truestar.engine.index import hash_text
-from truestar.engine.names import hash_of
-from truestar.events.batch import NONE, Batch, Kind
-from truestar.events.ids import Ids
+from truestar.events.batch import Batch, Kind
+from truestar.kernel.compiled import compiled, inlined
+from truestar.kernel.ids import NONE, Ids
+from truestar.kernel.index import hash_text
+from truestar.kernel.names import hash_of
 
 _EVERY = -1
 _SALT = 0  # Stored state is placed by this hash: it never changes.

@@ -10,11 +10,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from truestar.compiled import allocating, compiled, inlined
-from truestar.engine.table import Record
 from truestar.errors import TruestarError
-from truestar.events.batch import EVENT, FIRST_MODERATION, FIRST_REFINEMENT, NONE, Batch, Kind
-from truestar.events.ids import Ids, copy_bytes
+from truestar.events.batch import EVENT, FIRST_MODERATION, FIRST_REFINEMENT, Batch, Kind
+from truestar.kernel.compiled import allocating, compiled, inlined
+from truestar.kernel.ids import NONE, Ids, copy_bytes
+from truestar.kernel.table import Record
 
 WIRE_FORMAT = 2
 _OLDEST_FORMAT = 1  # It has the same layout, but no FORGET, and its commands do not say when they were received.

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
+from truestar.events.log import Log, Ratings, Votes
+from truestar.lab.attack_setup import item_codes
 from truestar.lab.injection import Labelled, Rows, merge
-from truestar.lab.stage import item_codes
-from truestar.log import Log, Ratings, Votes
 from truestar.logs import read_log, read_written_csv, write_csv
 from truestar.logs.files import open_sheet
 from truestar.logs.names import RATINGS

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from truestar.events.log import Log
 from truestar.lab import metrics
 from truestar.lab.forecast import Forecast, held_out
 from truestar.lab.injection import Labelled
+from truestar.lab.judgement import Judgement, judge
 from truestar.lab.measures import MEASURES
-from truestar.lab.verdict import Verdict, judge
-from truestar.log import Log
 from truestar.methods import detect
 from truestar.methods.averages import cosine_distance, means
 from truestar.prediction.ltsmf import trimmed_weights
@@ -56,7 +56,7 @@ class Contender:
         return figures | (self._forecast.under(attack, after.weight) if self._predict else {})
 
     @cached_property
-    def _before(self) -> Verdict:
+    def _before(self) -> Judgement:
         return judge(self._clean, self._settings)
 
     @cached_property
@@ -87,7 +87,7 @@ def _rows(contenders: dict[str, Contender], trials: Iterable[Trial]) -> Iterator
                 yield {"campaign": campaign, "method": name, "seed": seed, **figures}
 
 
-def _reputation_figures(clean: Log, before: Verdict, attack: Labelled, after: Verdict) -> Figures:
+def _reputation_figures(clean: Log, before: Judgement, attack: Labelled, after: Judgement) -> Figures:
     ratings, targets, size = attack.log.ratings, attack.targets, len(clean.items)
 
     def stars(values: np.ndarray) -> np.ndarray:
@@ -113,17 +113,17 @@ def _reputation_figures(clean: Log, before: Verdict, attack: Labelled, after: Ve
     }
 
 
-def _rating_figures(attack: Labelled, verdict: Verdict) -> Figures:
+def _rating_figures(attack: Labelled, judgement: Judgement) -> Figures:
     known = attack.fake | attack.honest
     fake, user = attack.fake[known], attack.log.ratings.user[known]
     accounts = np.flatnonzero(np.bincount(user))
     return {
-        "fake_held": metrics.average(verdict.held[attack.fake]),
-        "honest_held": metrics.average(verdict.held[attack.honest]),
-        "auc": metrics.auc(verdict.risk[known], fake),
-        "ap": metrics.average_precision(verdict.risk[known], fake),
-        "arrival_auc": metrics.auc(verdict.arrival_risk[known], fake),
-        "account_auc": metrics.auc(-verdict.trust[accounts], np.bincount(user, fake)[accounts] > 0),
+        "fake_held": metrics.average(judgement.held[attack.fake]),
+        "honest_held": metrics.average(judgement.held[attack.honest]),
+        "auc": metrics.auc(judgement.risk[known], fake),
+        "ap": metrics.average_precision(judgement.risk[known], fake),
+        "arrival_auc": metrics.auc(judgement.arrival_risk[known], fake),
+        "account_auc": metrics.auc(-judgement.trust[accounts], np.bincount(user, fake)[accounts] > 0),
     }
 
 
@@ -133,12 +133,12 @@ def _flag_figures(attack: Labelled, flagged: np.ndarray) -> Figures:
     return {"detection_rate": detection, "false_rate": false}
 
 
-def _ratings_until_flag(attack: Labelled, verdict: Verdict) -> float:
+def _ratings_until_flag(attack: Labelled, judgement: Judgement) -> float:
     """Over the targets flagged once their attack had begun, the median count of fake ratings by then."""
     ratings = attack.log.ratings
     if not ratings.time.any():
         return np.nan
     fakes = pl.DataFrame(ratings.take(attack.fake & np.isin(ratings.item, attack.targets))._asdict())
-    taken = fakes.join(verdict.raised, on="item").filter(pl.col("time") <= pl.col("raised"))
+    taken = fakes.join(judgement.raised, on="item").filter(pl.col("time") <= pl.col("raised"))
     counts = taken.group_by("item", "raised").len().group_by("item").agg(pl.min("len"))["len"].to_numpy()
     return float(np.median(counts)) if len(counts) else np.nan

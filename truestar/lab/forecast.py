@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from truestar.events.log import Log
 from truestar.lab.injection import Labelled
 from truestar.lab.metrics import average
-from truestar.log import Log
 from truestar.prediction.factorisation import Model, factorise
 from truestar.settings import Settings
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.log import Log, Ratings, Votes
+from truestar.events.log import Log, Ratings, Votes
 
 Rows = TypeVar("Rows", Ratings, Votes)
 

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
+from truestar.events.log import Log
 from truestar.lab.attack_files import labelled
+from truestar.lab.attack_setup import item_codes
 from truestar.lab.injection import Labelled
-from truestar.lab.stage import item_codes
-from truestar.log import Log
 from truestar.logs import cells
 from truestar.logs.files import open_sheet
 from truestar.logs.names import RATINGS, candidates

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from truestar.results.summary import printable
+from truestar.results.wording import printable
 
 _ANY_WIDTH = 1000
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.errors import TruestarError
+from truestar.events.log import TOP_VOTE, Log, Ratings, Votes
 from truestar.lab.injection import joined, merge, with_accounts
-from truestar.log import TOP_VOTE, Log, Ratings, Votes
 
 KNOWN_SHARE = 0.01
 """Share of the reviewers who must have rated an item for it to be a target."""

@@ -4,7 +4,7 @@ import dataclasses
 
 import polars as pl
 
-from truestar.log import Log
+from truestar.events.log import Log
 from truestar.logs.layout import Columns, choose_layout
 from truestar.logs.names import CATALOG
 from truestar.logs.sheet import Options, Sheet

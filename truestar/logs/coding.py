@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from truestar.log import Log, Ratings, Votes
+from truestar.events.log import Log, Ratings, Votes
 from truestar.scale import Scale
 
 _POWERS_OF_TEN = [10**power for power in range(1, 10)]

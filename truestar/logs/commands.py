@@ -7,8 +7,8 @@ import numpy as np
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch
 from truestar.events.decode import Decoder
+from truestar.events.log import NO_TIME
 from truestar.events.times import LATEST
-from truestar.log import NO_TIME
 from truestar.logs.encodings import to_utf8
 from truestar.logs.unpacking import read_bytes
 from truestar.settings import Settings
@@ -27,7 +27,7 @@ def read_commands(path: str | os.PathLike[str], settings: Settings, end: float =
     if refused:
         position, cause = refused[0]
         raise TruestarError(f"{name}, line {position + 1}: {cause}")
-    batch = batch[np.argsort(batch.events["time"], kind="stable")]
+    batch = batch.take(np.argsort(batch.events["time"], kind="stable"))
     times = batch.events["time"]
     times[times == LATEST] = times[times < LATEST].max(initial=end)
     batch.events["value"] = NO_TIME  # A file does not tell when they were received.

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from truestar.log import NO_TIME
+from truestar.events.log import NO_TIME
 from truestar.logs import cells
 from truestar.logs.layout import Columns, choose_layout, split_columns
 from truestar.logs.names import RATINGS, known_names

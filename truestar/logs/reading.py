@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.log import Log
+from truestar.events.log import Log
 from truestar.logs.catalog import read_catalog, with_catalog
 from truestar.logs.coding import build_log
 from truestar.logs.files import open_sheet

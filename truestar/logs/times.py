@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
+from truestar.events.log import DAY
 from truestar.events.times import LATEST, MILLISECONDS_FROM, from_epoch, on_calendar
-from truestar.log import DAY
 from truestar.logs.dates import parse_dates
 
 _FINER_UNITS = (("nanoseconds", 10**9, LATEST * 1e6), ("microseconds", 10**6, LATEST * 1e3))

@@ -3,7 +3,7 @@
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.log import NO_TIME, TOP_VOTE
+from truestar.events.log import NO_TIME, TOP_VOTE
 from truestar.logs import cells
 from truestar.logs.layout import Columns, choose_layout
 from truestar.logs.names import VOTES

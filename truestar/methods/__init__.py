@@ -1,27 +1,28 @@
-"""The published methods and detectors, one to a file. Each is imported when first used."""
+"""The methods and detectors. Each lives in the module of its name, which is imported when first used.
+
+To add a method, write a module with a `METHOD` (see `interface.py`), and list its name in `truestar.settings.METHODS`.
+"""
 
 from importlib import import_module
 
 import numpy as np
 
 from truestar.errors import TruestarError
-from truestar.log import Log
-from truestar.methods.interface import Estimate
+from truestar.events.log import Log
+from truestar.methods.estimates import Estimate, Weighing
+from truestar.methods.interface import Method
 from truestar.settings import DETECTORS, Settings
 
-__all__ = ["WHOLE_GRAPH", "Estimate", "detect", "estimate"]
 
-WHOLE_GRAPH = ("true-reputation", "true-reputation-age", "trusted-users", "review-quality")
-"""Methods that need every rating at once, and so run in refinement."""
+def method_named(name: str) -> Method:
+    return import_module(f"{__name__}.{name.replace('-', '_')}").METHOD
 
 
 def estimate(name: str, log: Log, settings: Settings) -> Estimate:
     """Run a whole-graph method on a settled log."""
-    if name not in WHOLE_GRAPH:
-        raise TruestarError(f"{name!r} is not a whole-graph method; choose from {', '.join(WHOLE_GRAPH)}")
-    if not len(log.ratings.value):
-        return Estimate.of(log, weight=np.empty(0), trust=np.full(len(log.users), np.nan))
-    return import_module(f"{__name__}.{name.replace('-', '_')}").estimate(log, settings)
+    if not isinstance(method := method_named(name), Weighing):
+        raise TruestarError(f"{name!r} is not a whole-graph method")
+    return method.estimate(log, settings)
 
 
 def detect(name: str, log: Log, settings: Settings) -> np.ndarray:

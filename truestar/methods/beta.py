@@ -7,7 +7,7 @@ with volume, so anything popular and truly good or bad fires too: a detection is
 import numpy as np
 from scipy.special import betainc
 
-from truestar.log import Log
+from truestar.events.log import Log
 from truestar.methods.graph import Graph
 from truestar.settings.methods import Detection
 

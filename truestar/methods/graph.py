@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from truestar.log import Log
+from truestar.events.log import Log
+from truestar.kernel.grouping import Groups, group, pair_keys, renumber
 from truestar.methods.averages import deviations, means
-from truestar.refinement.grouping import Groups, group, renumber
 
 
 class Side:
@@ -52,3 +52,9 @@ class Graph:
         self.items = Side(log.ratings.item, len(log.items))
         self.value = log.ratings.value
         self.scale = log.scale
+
+
+def review_codes(author: np.ndarray, item: np.ndarray) -> tuple[np.ndarray, int]:
+    """A code for each (author, item), in order of first appearance, and the number of codes."""
+    distinct, codes = np.unique(pair_keys(author, item), return_inverse=True)
+    return renumber(codes, len(distinct))[0], len(distinct)

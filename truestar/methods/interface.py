@@ -1,30 +1,86 @@
-"""What every whole-graph method returns."""
+"""What the engine asks of a method: on each event's arrival, and on the whole graph. The defaults make a plain mean."""
 
-from dataclasses import dataclass
+import dataclasses
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from truestar.log import Log
-from truestar.methods.averages import weighted_means
+from truestar.events.log import Log
+from truestar.kernel.compiled import with_compiled_methods
+from truestar.kernel.table import Record
+from truestar.settings import Settings
+from truestar.tables.partition import ItemTables
 
-NEUTRAL_TRUST = 0.5
-"""The trust of an account that a method has no evidence about."""
+
+class _WithSettings(NamedTuple):
+    settings: np.ndarray  # one record, from `as_record`
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A method's verdict on a log, by the log's own codes and rows."""
+@with_compiled_methods
+class Arrival(_WithSettings):
+    """The compiled half of a method. `row` is a rating's place in the ledger."""
 
-    reputation: np.ndarray  # per item: the mean under `weight`; the plain mean if all weigh 0; NaN if unrated
-    weight: np.ndarray  # per rating, 0 to 1
-    trust: np.ndarray  # per user, 0 to 1
-    quality: np.ndarray | None = None  # per rating, 0 to 5, from a method that judges votes
-    vote_weight: np.ndarray | None = None  # per vote, 0 to 1, likewise
-    converged: bool = True  # false if an iteration was stopped at its cap
+    def admit(self, tables: ItemTables, event: Record, row: int) -> None:
+        """Set a new rating's `hold` and `weight`, which start at 0 and 1. No sum includes it yet."""
+        rating = tables.ledger.at[row]
+        item = tables.items.at[rating.item]
+        if item.ratings > item.held:  # An average voice, until refinement weighs it.
+            rating.weight = item.weight / (item.ratings - item.held)
 
-    @classmethod
-    def of(cls, log: Log, weight: np.ndarray, trust: np.ndarray, converged: bool = True) -> "Estimate":
-        """The estimate that follows from the given weights. A trust of NaN becomes neutral."""
-        reputation = weighted_means(log.ratings.item, log.ratings.value, weight, len(log.items))
-        reputation = np.clip(reputation, log.scale.low, log.scale.high)
-        return cls(reputation, weight, np.nan_to_num(trust, nan=NEUTRAL_TRUST), converged=converged)
+    def follow_up(self, tables: ItemTables, event: Record, row: int) -> None:
+        """Once the rating is counted: raise or clear the item's flag."""
+
+    def weigh_vote(self, voter: Record) -> float:
+        return 1.0
+
+    def reweigh(self, tables: ItemTables, row: int, time: float) -> None:
+        """A standing rating's review quality, or a moderator's ruling on it, has changed."""
+
+    def review(self, tables: ItemTables, code: int) -> None:
+        """Refinement has brought an item's raters and ring marks up to date."""
+
+    def dismiss(self, item: Record) -> None:
+        """A moderator has dismissed the item's flag."""
+
+
+class WholeGraph(NamedTuple):
+    """Every partition's standing ratings and votes."""
+
+    log: Log
+    standing: np.ndarray  # per user: where their activity and age place them on the site
+    held: np.ndarray  # per rating: held on its item's own evidence
+
+
+class Verdict(NamedTuple):
+    """By the log's own codes and rows. What is None stays as it is."""
+
+    trust: np.ndarray  # per user, as are the next two
+    conduct: np.ndarray | None = None
+    ring: np.ndarray | None = None
+    lockstep: np.ndarray | None = None  # per rating: part of a ring's work. With it, changed items are reviewed.
+    weight: np.ndarray | None = None  # per rating
+    vote_weight: np.ndarray | None = None
+
+
+class Method:
+    sees_moderation = False
+    """Whether the whole graph leaves out what moderators hold or ban. If not, an undo restores every score."""
+
+    def arrival(self, settings: Settings) -> Arrival:
+        return Arrival(np.zeros(1))
+
+    def prior_weight(self, settings: Settings) -> float:
+        """Ratings' worth of the site's mean in each reputation."""
+        return 0.0
+
+    def refine(self, graph: WholeGraph, settings: Settings) -> Verdict:
+        return Verdict(trust=graph.standing)
+
+
+def as_record(section: Any) -> np.ndarray:
+    """A section of settings as one record of floats. A choice becomes its position, and None becomes NaN."""
+    values = {}
+    for field in dataclasses.fields(section):
+        value, choices = getattr(section, field.name), field.metadata["choices"]
+        values[field.name] = choices.index(value) if choices else np.nan if value is None else float(value)
+    return np.array([tuple(values.values())], [(name, "f8") for name in values])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from truestar.compiled import compiled, lean
+from truestar.kernel.compiled import compiled, lean
 
 
 @lean

@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 import polars as pl
 
-from truestar.log import TOP_VOTE, Log
+from truestar.events.log import TOP_VOTE, Log
 from truestar.methods.averages import means, ratio
-from truestar.methods.interface import Estimate
+from truestar.methods.estimates import Estimate, Weighing
 from truestar.methods.user2vec import cosines, embed
 from truestar.settings import Settings
 from truestar.settings.methods import ReviewQuality
@@ -43,3 +43,6 @@ def _quality(log: Log, vote_weight: np.ndarray, rules: ReviewQuality) -> np.ndar
     prior_weight = rules.prior_weight if rules.robust else 0.0
     total = prior_weight * rules.prior + np.bincount(review, weight * value, len(reviews))
     return np.clip(ratio(total, prior_weight + np.bincount(review, weight, len(reviews)), rules.prior), 0, TOP_VOTE)
+
+
+METHOD = Weighing(estimate)

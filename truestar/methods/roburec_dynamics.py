@@ -6,8 +6,8 @@ Trust and C_min keep the configured one. Spreads are in stars of a five-star sca
 
 import math
 
-from truestar.compiled import part
-from truestar.engine.table import Record
+from truestar.kernel.compiled import part
+from truestar.kernel.table import Record
 
 _FIXED, _GLOBAL = 0, 1  # Positions among the settings' choices; the third is per item.
 _STEEPEST = 1.9  # The largest alpha that the thesis tries; at 2, a low rating would zero Trust for good.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truestar.compiled import compiled
+from truestar.kernel.compiled import compiled
 from truestar.methods.graph import Graph
 from truestar.methods.quantiles import neighbours
 from truestar.settings.methods import TrustedUsers

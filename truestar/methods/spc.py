@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln
 
-from truestar.log import Log
+from truestar.events.log import Log
 from truestar.methods.graph import Graph
 from truestar.settings.methods import Detection
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truestar.compiled import compiled, lean
-from truestar.log import Log
+from truestar.events.log import Log
+from truestar.kernel.compiled import compiled, lean
 from truestar.methods.averages import cosine_distance, ratio, sigmoid
+from truestar.methods.estimates import Estimate, Weighing
 from truestar.methods.graph import Graph
-from truestar.methods.interface import Estimate
 from truestar.methods.quantiles import neighbours, percentiles
 from truestar.settings import Settings
 from truestar.settings.methods import TrueReputation
@@ -126,3 +126,6 @@ def _consensus(distance: float, first: float, third: float) -> float:
         reach = (third - first) * fence / 2
         score = _CONSENSUS[fence + 1] if (distance > third + reach) | (distance < first - reach) else score
     return score
+
+
+METHOD = Weighing(estimate)

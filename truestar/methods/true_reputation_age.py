@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from truestar.log import DAY, Log
+from truestar.events.log import DAY, Log
 from truestar.methods.averages import sigmoid
+from truestar.methods.estimates import Estimate, Weighing
 from truestar.methods.graph import Graph, Side
-from truestar.methods.interface import Estimate
 from truestar.methods.true_reputation import confidence
 from truestar.settings import Settings
 from truestar.settings.methods import TrueReputation
@@ -48,3 +48,6 @@ def _years_released(log: Log, items: Side) -> np.ndarray:
     years = np.full(items.size, known.mean())
     years[dated] = known
     return years
+
+
+METHOD = Weighing(estimate)

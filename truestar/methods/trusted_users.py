@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from truestar.log import Log
+from truestar.events.log import Log
+from truestar.methods.estimates import Estimate, Weighing
 from truestar.methods.graph import Graph
-from truestar.methods.interface import Estimate
 from truestar.methods.user_features import score
 from truestar.settings import Settings
 
@@ -36,3 +36,6 @@ class Ranking:
         places = np.maximum(1, np.ceil((top * self._raters).round(6)))
         chosen = np.clip((places - self._ahead) / self._tied, 0, 1)
         return chosen * self._trust if weighted else chosen
+
+
+METHOD = Weighing(estimate)

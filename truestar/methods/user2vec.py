@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truestar.compiled import lean
-from truestar.log import TOP_VOTE, Log, Votes
-from truestar.refinement.grouping import group, renumber, review_codes
+from truestar.events.log import TOP_VOTE, Log, Votes
+from truestar.kernel.compiled import lean
+from truestar.kernel.grouping import group, renumber
+from truestar.methods.graph import review_codes
 
 # The thesis names skip-gram without its constants: these are word2vec's usual ones.
 NEGATIVES = 5

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truestar.compiled import lean
 from truestar.errors import TruestarError
-from truestar.log import Log
+from truestar.events.log import Log
+from truestar.kernel.compiled import lean
 from truestar.methods.graph import Graph, Side
 from truestar.scale import FIVE_STARS, Scale
 from truestar.settings.methods import Prediction

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from truestar.log import Log
+from truestar.events.log import Log
 from truestar.methods.trusted_users import Ranking
 from truestar.prediction.factorisation import factorise
 from truestar.settings.methods import Prediction

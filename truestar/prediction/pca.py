@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import svds
 
-from truestar.log import Log
+from truestar.events.log import Log
 from truestar.methods.averages import ratio
 from truestar.methods.graph import Graph
 from truestar.settings.methods import Prediction

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from truestar.engine.records import BINS
+from truestar.events.log import NO_TIME
 from truestar.events.outputs import FlagEvent
-from truestar.log import NO_TIME
 from truestar.report.views import Histograms, History
-from truestar.results.reasons import are_held
 from truestar.scale import Scale
+from truestar.tables.ledger import are_held
+from truestar.tables.records import BINS
 
 _POINTS = 60  # spread evenly over the ratings, and as many again over time
 _STRAY = 20  # times the span of the other ratings: a time further out would squash the chart

@@ -15,7 +15,7 @@ from truestar.report.views import (
     UserExplanation,
 )
 from truestar.results.outputs import DIGITS
-from truestar.results.reasons import counted
+from truestar.results.wording import counted
 
 SHOWN = 20
 """Ratings, audit entries or ring members that an explanation lists."""

@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 import polars as pl
 
-from truestar.engine.records import Ending
-from truestar.events.batch import NONE
+from truestar.kernel.ids import NONE
 from truestar.report.partition import Partition, State
 from truestar.report.views import Account, Accounts, Audit, AuditEntry, Flag, Flags, Item, Items, Totals, rows_as
 from truestar.results.audit import audit_frame, receipt_order
 from truestar.results.frames import item_frame, user_frame
 from truestar.results.outputs import DIGITS, flag_event
+from truestar.tables.records import Ending
 
 V = TypeVar("V")
 ItemOrder = Literal["reputation", "mean", "ratings", "held", "gap"]

@@ -8,9 +8,8 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from truestar.engine.scores import with_scores
-from truestar.events.batch import NONE
 from truestar.events.routing import partition_of
+from truestar.kernel.ids import NONE
 from truestar.report.charts import charts_of
 from truestar.report.explanation import IS_HELD, SHOWN, explain_item, explain_user, holds_in, latest_first
 from truestar.report.lists import Page, accounts_at, audit_log, items_at, least_trusted
@@ -28,11 +27,10 @@ from truestar.report.views import (
 )
 from truestar.results.frames import rating_frame
 from truestar.results.outputs import flag_event
-from truestar.results.reasons import are_held, are_standing
 from truestar.results.risk import risks_now, thin_shares
 from truestar.scale import Scale
-
-_NO_WEIGHT = 1e-9
+from truestar.tables.ledger import NO_WEIGHT, are_held, are_standing
+from truestar.tables.scores import with_scores
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,7 @@ class Lookup:
         cases = partition.rows("cases", numbers if row["case"] == NONE else np.union1d(numbers, [row["case"]]))
         explanation = explain_item(
             item,
-            float(row["weighted_total"] / row["weight"]) if row["weight"] > _NO_WEIGHT else None,
+            float(row["weighted_total"] / row["weight"]) if row["weight"] > NO_WEIGHT else None,
             holds_in(chains.frame) if item.held else [],
             [flag_event(case, name, self.state.scale) for case in cases[-SHOWN:]],
             chains.named(latest_first(chains.frame.filter(IS_HELD)).head(SHOWN)) if item.held else [],

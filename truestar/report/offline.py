@@ -5,13 +5,13 @@ from typing import TypeVar
 
 import msgspec
 
-from truestar.engine.snapshot import Snapshot
 from truestar.report import lists
 from truestar.report.lists import Page
 from truestar.report.lookup import Lookup
 from truestar.report.page import document
 from truestar.report.partition import State
 from truestar.report.views import ItemExplanation
+from truestar.tables.snapshot import Snapshot
 
 P = TypeVar("P")
 

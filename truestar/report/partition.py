@@ -5,12 +5,10 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from truestar.compiled import lean
-from truestar.engine.snapshot import Snapshot
-from truestar.engine.step import Tables, ids_in
-from truestar.events.batch import NONE
-from truestar.events.ids import Ids
+from truestar.kernel.compiled import lean
+from truestar.kernel.ids import NONE, Ids
 from truestar.scale import Scale
+from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
 Link = Literal["earlier_of_item", "earlier_of_user"]
 

@@ -3,10 +3,10 @@
 import textwrap
 from collections.abc import Iterator
 
+from truestar.events.log import NO_TIME
 from truestar.events.times import to_text
-from truestar.log import NO_TIME
 from truestar.report.views import AuditEntry, Hold, ItemExplanation, JudgedRating, UserExplanation
-from truestar.results.summary import printable
+from truestar.results.wording import printable
 
 _SAME_MOMENT = 60  # seconds
 _WIDTH = 100

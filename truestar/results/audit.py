@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import polars as pl
 
-from truestar.engine.erasures import ERASED_TEXT
-from truestar.engine.records import ERASED_USER
-from truestar.engine.snapshot import Snapshot
-from truestar.engine.step import Tables, ids_in
-from truestar.events.batch import NONE, Kind
-from truestar.log import NO_TIME
+from truestar.events.batch import Kind
+from truestar.events.log import NO_TIME
+from truestar.kernel.ids import NONE
+from truestar.tables.erasures import ERASED_TEXT
+from truestar.tables.records import ERASED_USER
+from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
 Texts = Callable[[str, np.ndarray], list[str]]
 """Given `user`, `item` or `text` and some codes, their texts."""

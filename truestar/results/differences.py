@@ -7,17 +7,18 @@ import numpy as np
 from msgspec.structs import replace
 
 from truestar.engine.items import ItemStep
-from truestar.engine.records import BANNED_MARK, Ending, Flag
-from truestar.engine.step import Tables, ids_in
-from truestar.events.batch import NONE
 from truestar.events.outputs import Decision, FlagEvent
 from truestar.events.routing import partition_of
+from truestar.kernel.ids import NONE
 from truestar.results.outputs import flag_event
-from truestar.results.reasons import RELEASED, are_held, are_standing, rating_reason
+from truestar.results.reasons import RELEASED, rating_reason
 from truestar.scale import Scale
+from truestar.tables.ledger import are_held, are_standing
+from truestar.tables.records import BANNED_MARK, Ending, FlagState
+from truestar.tables.snapshot import Tables, ids_in
 
 
-class Standing(NamedTuple):
+class HeldAndFlagged(NamedTuple):
     """The flags that are up, and the ratings that are held."""
 
     cases: dict[str, np.void]  # by item
@@ -25,11 +26,11 @@ class Standing(NamedTuple):
     scale: Scale
 
     @classmethod
-    def of(cls, partitions: Sequence[Tables], scale: Scale) -> "Standing":
+    def of(cls, partitions: Sequence[Tables], scale: Scale) -> "HeldAndFlagged":
         standing = cls({}, {}, scale)
         for tables in partitions:
             users, items, ledger = ids_in(tables, "user"), ids_in(tables, "item"), tables["ledger"]
-            cases = tables["cases"][tables["items"]["case"][tables["items"]["flag"] != Flag.DOWN]]
+            cases = tables["cases"][tables["items"]["case"][tables["items"]["flag"] != FlagState.DOWN]]
             standing.cases.update(zip(items.texts(cases["item"]), cases, strict=True))
             held = ledger[are_held(ledger) & are_standing(ledger)]
             said = (held["hold"].tolist(), held["ruling"].tolist(), (held["marks"] & BANNED_MARK != 0).tolist())
@@ -39,7 +40,7 @@ class Standing(NamedTuple):
 
     def changes_in(self, step: ItemStep, number: int, partitions: int) -> tuple[list[FlagEvent], list[Decision]]:
         """What is different in one partition of the new state. Each event takes its item's next version."""
-        now, rows = Standing.of([step.rows()], step.scale), step.tables["items"].rows
+        now, rows = HeldAndFlagged.of([step.rows()], step.scale), step.tables["items"].rows
 
         def stamp(item: str) -> dict:
             if (code := step.item_names.code(item)) == NONE:  # All its ratings were erased.

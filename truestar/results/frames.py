@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import polars as pl
 
-from truestar.engine.ledger import PRIOR_QUALITY
-from truestar.engine.records import BANNED_MARK, STEPS, Flag
-from truestar.engine.scores import with_scores
-from truestar.engine.snapshot import Snapshot
-from truestar.engine.step import Tables, ids_in
+from truestar.events.log import NO_TIME
 from truestar.events.outputs import FlagEvent
-from truestar.log import NO_TIME
+from truestar.kernel.grouping import pair_keys
 from truestar.results.outputs import DIGITS, flag_events
-from truestar.results.reasons import are_held, are_standing, rating_reason
+from truestar.results.reasons import rating_reason
 from truestar.results.risk import risks_now, thin_shares
+from truestar.tables.ledger import PRIOR_QUALITY, are_held, are_standing
+from truestar.tables.records import BANNED_MARK, STEPS, FlagState
+from truestar.tables.scores import with_scores
+from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
 _STATUSES = pl.Series(["admitted", "held"])
 _CHUNK = 100_000
@@ -32,7 +32,7 @@ def item_frame(rows: np.ndarray, names: pl.Series) -> pl.DataFrame:
         "ratings": rows["ratings"],
         "held": rows["held"],
         "flags": rows["flags"],
-        "flagged": (rows["flag"] != Flag.DOWN).astype(np.int8),
+        "flagged": (rows["flag"] != FlagState.DOWN).astype(np.int8),
         "admitted_mean": (
             rows["admitted_total"] / np.where(ratings > rows["held"], ratings - rows["held"], np.nan)
         ).round(DIGITS),
@@ -134,7 +134,7 @@ def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
 
 
 def _pairs(rows: np.ndarray) -> np.ndarray:
-    return rows["user"].astype(np.int64) << 32 | rows["item"]
+    return pair_keys(rows["user"], rows["item"])
 
 
 def _times(times: np.ndarray) -> pl.Series:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from truestar.engine.items import ItemStep
-from truestar.engine.records import BANNED_MARK, Cause, Ending
-from truestar.events.ids import Ids
 from truestar.events.outputs import Decision, Evidence, FlagEvent, Outputs, ReputationChange
-from truestar.results.reasons import RELEASED, are_held, case_reason, rating_reason
+from truestar.kernel.ids import Ids
+from truestar.results.reasons import RELEASED, case_reason, rating_reason
 from truestar.scale import Scale
+from truestar.tables.ledger import are_held
+from truestar.tables.records import BANNED_MARK, Cause, Ending
 
 DIGITS = 6
 """Decimals of a published score. Sums of fractional ratings are not exact beyond these."""

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from truestar.engine.records import BANNED_MARK, BINS, VOID_MARK, Cause, Ending, Ruling
-from truestar.log import NO_TIME
+from truestar.events.log import NO_TIME
 from truestar.scale import Scale
+from truestar.tables.records import BINS, Cause, Ending, Ruling
 
 _CROWDS = {
     Cause.RUSH: "",
@@ -30,16 +30,6 @@ _ENDINGS = {
 RELEASED = "the evidence against it no longer holds"
 _WORTH_SAYING = 1.0
 """Nats below which a kind of evidence is left out of a reason."""
-
-
-def are_standing(ratings: np.ndarray) -> np.ndarray:
-    return ratings["marks"] & VOID_MARK == 0
-
-
-def are_held(ratings: np.ndarray) -> np.ndarray:
-    """For ledger rows or decisions: a ban, else a moderator's ruling, else the automatic hold."""
-    by_ruling = np.where(ratings["ruling"] == Ruling.NONE, ratings["hold"] != 0, ratings["ruling"] != Ruling.RELEASE)
-    return by_ruling | (ratings["marks"] & BANNED_MARK != 0)
 
 
 @functools.cache
@@ -121,7 +111,3 @@ def _date(time: float) -> str:
         return datetime.fromtimestamp(time, UTC).date().isoformat()
     except (OverflowError, ValueError, OSError):
         return f"time {time:g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

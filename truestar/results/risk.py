@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from truestar.compiled import lean
-from truestar.engine.records import STEPS, WEIGHED_MARK
-from truestar.engine.rules import bin_between
-from truestar.guard.weights import risk_of
+from truestar.kernel.compiled import lean
 from truestar.scale import Scale
+from truestar.tables.records import STEPS, WEIGHED_MARK
+from truestar.tables.risk import risk_of
+from truestar.tables.rules import bin_between
 
 
 @lean

@@ -12,6 +12,7 @@ from truestar.settings.servers import Kafka, Topics, Worker
 from truestar.settings.web import Web
 
 METHODS = ("guard", "mean", "roburec", "true-reputation", "true-reputation-age", "trusted-users", "review-quality")
+"""The registry: each is a module of `truestar.methods`."""
 DETECTORS = ("beta", "spc")
 
 

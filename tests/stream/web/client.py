@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from aiohttp import ClientSession
 
-from stream.monitor import Monitor
+from stream.runtime.monitor import Monitor
 from stream.servers.child import free_port, listening
 from stream.web import serve
 from truestar.settings import with_overrides

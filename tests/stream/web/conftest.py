@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import pytest
 
-from stream.publish import publish_log
+from stream.clients.publish import publish_log
+from stream.clients.status import wait_until_caught_up
 from stream.servers import embedded_broker, embedded_redis
-from stream.status import wait_until_caught_up
 from tests.rig.pipeline import Pipeline
 from tests.servers import REAL
 from tests.shop import shop

@@ -3,8 +3,8 @@ import dataclasses
 
 import pytest
 
-from stream.publish import publish_log
-from stream.status import wait_until_caught_up
+from stream.clients.publish import publish_log
+from stream.clients.status import wait_until_caught_up
 from tests.browser import DESKTOP, PHONE, chromium
 from tests.shop import AWKWARD_IDS, TARGET, shop
 from tests.stream.web.client import start_workers

@@ -10,7 +10,7 @@ from state.snapshot import read_snapshot
 from tests.shop import AWKWARD_IDS, TARGET
 from truestar.report.lookup import Lookup
 from truestar.report.partition import State
-from truestar.results.result import Result
+from truestar.result import Result
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 from prometheus_client.parser import text_string_to_metric_families
 
-from stream.monitor import Monitor
+from stream.runtime.monitor import Monitor
 from stream.servers import embedded_broker
 from stream.web.access import gate, listening_address
 from stream.web.errors import errors_as_json

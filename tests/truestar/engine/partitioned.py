@@ -2,10 +2,10 @@
 
 from truestar import Result, Settings
 from truestar.engine.items import ItemStep
-from truestar.engine.snapshot import Snapshot
 from truestar.engine.users import UserStep
 from truestar.events.routing import route
 from truestar.events.wire import pack, unpack
+from truestar.tables.snapshot import Snapshot
 
 
 class Partitioned:

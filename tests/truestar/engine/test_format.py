@@ -6,14 +6,14 @@ from enum import IntEnum
 import numpy as np
 
 from truestar import Settings
-from truestar.engine import records
 from truestar.engine.local import LocalPipeline
-from truestar.engine.names import Names
-from truestar.engine.scores import LEVELS
 from truestar.events.batch import EVENT, Kind
-from truestar.events.ids import Ids
 from truestar.events.routing import partition_of
 from truestar.events.wire import WIRE_FORMAT
+from truestar.kernel.ids import Ids
+from truestar.kernel.names import Names
+from truestar.tables import records
+from truestar.tables.scores import LEVELS
 
 
 def digest(*things):

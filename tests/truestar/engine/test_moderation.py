@@ -6,9 +6,9 @@ from tests.truestar.engine.streams import batch_of
 from tests.truestar.guard.site import DAY, Site
 from truestar import Result, Settings
 from truestar.engine.local import LocalPipeline
+from truestar.engine.refinement.advice import advise
 from truestar.events.history import batches_of
 from truestar.events.wire import pack, unpack
-from truestar.refinement.advice import advise
 from truestar.results.outputs import take_outputs
 
 ITEM = "i0"

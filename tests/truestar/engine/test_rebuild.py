@@ -14,7 +14,7 @@ from truestar import Scale, Settings, TruestarError
 from truestar.engine.rebuild import rebuilt
 from truestar.events.history import batches_of
 from truestar.marketplace import generate
-from truestar.results.differences import Standing
+from truestar.results.differences import HeldAndFlagged
 
 PARTITIONS = st.integers(1, 3)
 MEAN = Settings(method="mean", refine=False)
@@ -104,7 +104,7 @@ def test_subscribers_are_told_what_is_different(log, before, after):
     old = shop(log, 2, before)
     new, (held, flagged) = rebuild(old, 3, Settings(method=after)), held_and_flagged(old)
     assert all(one != other for one, other in zip((held, flagged), held_and_flagged(new), strict=True))
-    published = Standing.of(old.snapshot().items, old.snapshot().scale)
+    published = HeldAndFlagged.of(old.snapshot().items, old.snapshot().scale)
     for number, step in enumerate(new.items):
         flags, decisions = published.changes_in(step, number, 3)
         for flag in flags:

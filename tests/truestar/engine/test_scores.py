@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import truestar
 from tests.truestar.engine.streams import run
-from truestar.engine.scores import LEVELS, values_and_times
 from truestar.events.times import EARLIEST
+from truestar.tables.scores import LEVELS, values_and_times
 
 VALUES = st.floats(1, 5) | st.sampled_from([1, 2.5, 3.7, 4.25, 5])
 TIMES = st.floats(EARLIEST, 9e10) | st.floats(1.1e9, 4.2e9) | st.integers(0, 2**32 + 9)

@@ -2,7 +2,7 @@ import numpy as np
 
 from truestar.engine.users import UserStep
 from truestar.events.batch import Batch, blank_events
-from truestar.events.ids import Ids
+from truestar.kernel.ids import Ids
 
 
 def test_activity_counts_distinct_items_across_merges():

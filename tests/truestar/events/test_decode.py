@@ -8,10 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from truestar.events.batch import NONE, Kind
+from truestar.events.batch import Kind
 from truestar.events.decode import Decoder
 from truestar.events.encode import count_records, encode
-from truestar.log import Log, Ratings, Votes
+from truestar.events.log import Log, Ratings, Votes
+from truestar.kernel.ids import NONE
 from truestar.logs import log_from
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings, with_overrides

@@ -4,9 +4,10 @@ from hypothesis import strategies as st
 
 from tests.truestar.engine.streams import STREAMS, batch_of
 from truestar import TruestarError
-from truestar.events.batch import NONE, Kind
+from truestar.events.batch import Kind
 from truestar.events.routing import partition_of, route
 from truestar.events.wire import join, pack, unpack
+from truestar.kernel.ids import NONE
 
 
 def spelled(batch):
@@ -40,7 +41,7 @@ def test_each_partition_gets_its_own_events_in_order(events, partitions):
                 if event[key] is None or partition_of(event[key], partitions) == number:
                     own.append(event)
                 elif batch.events["kind"][row] == Kind.ERASE:
-                    (notice := batch[[row]]).events["kind"] = Kind.FORGET
+                    (notice := batch.take([row])).events["kind"] = Kind.FORGET
                     own += spelled(notice)
             assert own == (spelled(routed[number]) if number in routed else [])
 

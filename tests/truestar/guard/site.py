@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from truestar.log import DAY, Log, Ratings
+from truestar.events.log import DAY, Log, Ratings
 from truestar.scale import FIVE_STARS
 
 START = 1_600_000_000.0

@@ -11,10 +11,10 @@ from scipy import stats
 
 from tests.truestar.engine.streams import STREAMS, run
 from truestar import Engine, load_settings
-from truestar.guard.chance import rate_surprise, share_surprise
-from truestar.guard.scan import densest_run
-from truestar.guard.sorting import sort_positions
-from truestar.guard.standing import fill_standings
+from truestar.kernel.sorting import sort_positions
+from truestar.methods.guard.chance import rate_surprise, share_surprise
+from truestar.methods.guard.scan import densest_run
+from truestar.tables.standing import fill_standings
 
 
 @given(st.integers(1, 300), st.floats(0, 1), st.floats(0.01, 0.95), st.floats(2, 60))

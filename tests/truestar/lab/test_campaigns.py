@@ -6,10 +6,10 @@ import pytest
 
 from tests.truestar.methods.logs import log_of, random_rows, random_votes
 from truestar.errors import TruestarError
+from truestar.events.log import DAY, Votes
+from truestar.lab.attack_setup import Campaign
 from truestar.lab.campaigns import KINDS, mount
 from truestar.lab.injection import Unsupported
-from truestar.lab.stage import Campaign
-from truestar.log import DAY, Votes
 from truestar.methods.averages import means
 
 ROWS = random_rows(users=300, items=60, ratings=4000)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from truestar.log import DAY
+from truestar.events.log import DAY
 from truestar.logs import log_from
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings, with_overrides

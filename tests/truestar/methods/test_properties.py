@@ -11,14 +11,15 @@ from polars.testing import assert_frame_equal
 
 import truestar
 from tests.truestar.methods.logs import START, by_item, log_of, random_rows, random_votes
-from truestar.log import Log, Ratings
-from truestar.methods import WHOLE_GRAPH, estimate
+from truestar.events.log import Log, Ratings
+from truestar.methods import Weighing, estimate, method_named
 from truestar.scale import FIVE_STARS, Scale
 from truestar.settings import METHODS, Settings, with_overrides
 from truestar.settings.methods import USER_FEATURES
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*did not converge", "error::RuntimeWarning")
 
+WHOLE_GRAPH = [name for name in METHODS if isinstance(method_named(name), Weighing)]
 VARIANTS = {method: {"method": method} for method in METHODS} | {
     "roburec, dynamic": {
         "method": "roburec",

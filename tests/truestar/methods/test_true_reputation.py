@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import truestar
 from tests.truestar.methods import oracles
 from tests.truestar.methods.logs import START, by_item, log_of, random_rows, tuned, with_releases
+from truestar.events.log import DAY
 from truestar.lab.attack_files import read_attack
 from truestar.lab.papers.data import movielens
 from truestar.lab.papers.true_reputation import distances_as_run, family_attacks
-from truestar.log import DAY
 from truestar.methods import estimate
 from truestar.methods.quantiles import percentiles
 from truestar.settings import Settings

@@ -6,7 +6,7 @@ import pytest
 
 from tests.truestar.methods.logs import log_of
 from tests.truestar.refinement.sites import Site
-from truestar.log import Votes
+from truestar.events.log import Votes
 from truestar.methods import user2vec
 
 

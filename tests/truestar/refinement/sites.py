@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from truestar.events.log import DAY, Log, Ratings, Votes
 from truestar.lab.injection import joined, merge, with_accounts
-from truestar.log import DAY, Log, Ratings, Votes
-from truestar.refinement.analysis import analyse
+from truestar.methods.guard.whole_graph import analyse
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings
 

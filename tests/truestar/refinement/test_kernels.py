@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.truestar.methods.logs import log_of, random_rows
-from truestar.refinement import leads, pairs
-from truestar.refinement.grouping import gather, group, renumber, sum_by
-from truestar.refinement.opinions import STANCES, of_ratings
+from truestar.kernel.grouping import gather, group, renumber, sum_by
+from truestar.methods.guard.rings import leads, pairs
+from truestar.methods.guard.rings.opinions import STANCES, of_ratings
 
 
 @given(st.lists(st.integers(0, 6)), st.lists(st.integers(0, 6)))

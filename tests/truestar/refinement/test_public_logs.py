@@ -3,9 +3,9 @@ import pytest
 
 from benchmarks import detection
 from truestar import replay
+from truestar.lab.attack_setup import Campaign
 from truestar.lab.campaigns import mount
 from truestar.lab.papers.data import ciaodvd
-from truestar.lab.stage import Campaign
 from truestar.lab.vote_attack import VoteAttack
 
 

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from tests.truestar.refinement.sites import DAYS, Site, findings_of
-from truestar.log import Log, Ratings
+from truestar.events.log import Log, Ratings
 from truestar.scale import FIVE_STARS, Scale
 
 TARGETS = np.arange(10)

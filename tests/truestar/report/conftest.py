@@ -7,7 +7,7 @@ from truestar.engine.local import run_log
 from truestar.logs import read_commands
 from truestar.report.lookup import Lookup
 from truestar.report.partition import State
-from truestar.results.result import Result
+from truestar.result import Result
 from truestar.settings import Settings
 
 COMMANDS = [

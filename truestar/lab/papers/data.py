@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from truestar.events.log import Log
 from truestar.lab.injection import Unsupported
-from truestar.log import Log
 from truestar.logs import read_log
 from truestar.scale import FIVE_STARS
 from truestar.settings import Settings

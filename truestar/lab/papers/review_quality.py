@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from truestar.events.log import Log
 from truestar.lab.forecast import Forecast
 from truestar.lab.injection import Labelled
+from truestar.lab.judgement import judge
 from truestar.lab.papers.data import ciaodvd
 from truestar.lab.tables import Table
-from truestar.lab.verdict import judge
 from truestar.lab.vote_attack import VoteAttack, attack_votes
-from truestar.log import Log
 from truestar.methods.review_quality import assess, weight_of
 from truestar.settings import Settings, with_overrides
 

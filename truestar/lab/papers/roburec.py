@@ -6,10 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
+from truestar.lab.attack_setup import Campaign
 from truestar.lab.campaigns import mount
 from truestar.lab.evaluation import Contender, Trial, run_trials
 from truestar.lab.papers.data import movielens
-from truestar.lab.stage import Campaign
 from truestar.lab.tables import Table
 from truestar.settings import Settings, with_overrides
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from truestar.events.log import Log
 from truestar.lab.attack_files import labelled, read_attack
+from truestar.lab.attack_setup import item_codes
 from truestar.lab.evaluation import Contender, Trial, run_trials
 from truestar.lab.injection import Labelled
 from truestar.lab.papers.data import movielens, need
-from truestar.lab.stage import item_codes
 from truestar.lab.tables import Table
-from truestar.log import Log
 from truestar.methods.averages import cosine_distance, ratio
 from truestar.methods.graph import Graph
 from truestar.methods.true_reputation import confidence

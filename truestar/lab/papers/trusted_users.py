@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from truestar.events.log import Log
+from truestar.lab.attack_setup import Campaign
 from truestar.lab.campaigns import mount
 from truestar.lab.evaluation import Contender
 from truestar.lab.injection import Labelled, Unsupported
 from truestar.lab.metrics import change_by_tenth, feature_trustworthiness
 from truestar.lab.papers.data import movielens
-from truestar.lab.stage import Campaign
 from truestar.lab.tables import Table
-from truestar.log import Log
 from truestar.methods.averages import means
 from truestar.methods.graph import Graph
 from truestar.methods.user_features import FEATURES, score

@@ -1,0 +1,1 @@
+"""Faust, fitted to batches and to Redis: the transport, the tables and the assignor."""

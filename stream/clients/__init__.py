@@ -1,0 +1,1 @@
+"""What commands and the HTTP API do with a deployment from outside."""

@@ -1,0 +1,1 @@
+"""What the parts of a running worker share: its context, its monitor, and waiting for servers."""

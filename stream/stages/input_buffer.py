@@ -1,0 +1,71 @@
+"""One input partition's decoded events, waiting for their turn."""
+
+import bisect
+
+import numpy as np
+from aiokafka import TopicPartition
+
+from state.watermarks import Watermark
+from stream.kafka.reader import Fetched, Record
+from stream.kafka.topics import INPUTS
+from stream.stages.merging import due_times
+from stream.stages.source import Source
+from stream.stages.watermarks import FREE, HALT
+from truestar.events.batch import Batch, blank_events
+from truestar.events.decode import Decoder
+from truestar.events.wire import join
+from truestar.kernel.ids import Ids
+
+Refused = tuple[TopicPartition, Record, str]
+
+
+class InputBuffer:
+    def __init__(self, topic: str, source: Source) -> None:
+        self.topic, self.source, self.rank = topic, source, INPUTS.index(topic)
+        self.committed: int | None = None
+        self._waiting = Batch(blank_events(0), Ids.of([]), Ids.of([]))
+        self._offsets, self._due = np.empty(0, np.int64), np.empty(0)
+        self._refused: list[Refused] = []
+
+    def __len__(self) -> int:
+        return len(self._waiting)
+
+    @property
+    def position(self) -> int:
+        """Everything before this offset has been taken."""
+        return int(self._offsets[0]) if len(self) else self.source.offset
+
+    def fill(self, fetched: Fetched, decoder: Decoder) -> None:
+        self.source.advance(fetched)
+        if not (records := fetched.records):
+            return
+        values = [record.value for record in records]
+        batch, refusals = decoder.decode(self.topic, values, [record.timestamp for record in records])
+        self._refused += [(self.source.where, records[position], cause) for position, cause in refusals]
+        if self.topic == "catalog":  # An entry makes up to two events, and applying one again changes nothing.
+            offsets = np.full(len(batch), fetched.start)
+        elif len(batch) == fetched.next - fetched.start:
+            offsets = np.arange(fetched.start, fetched.next)
+        else:
+            accepted = np.array([value is not None for value in values])
+            accepted[[position for position, _ in refusals]] = False
+            offsets = np.array([record.offset for record in records])[accepted]
+        self._waiting = join([self._waiting, batch]) if len(self) else batch
+        self._offsets, self._due = np.append(self._offsets, offsets), due_times(self._waiting)
+
+    def watermark_after(self, events: int) -> Watermark:
+        """How far so many more events would take this buffer; FREE if they would empty its partition."""
+        if len(self) <= events and not self.source.behind:
+            return FREE
+        return Watermark(float(self._due[min(events, len(self)) - 1]), self.rank) if len(self) else HALT
+
+    def take(self, watermark: Watermark, most: int) -> tuple[Batch, list[Refused]]:
+        """The events up to the watermark, and the records refused among them."""
+        count = min(
+            most, int(np.searchsorted(self._due, watermark.time, "left" if self.rank > watermark.rank else "right"))
+        )
+        taken, self._waiting = self._waiting[:count], self._waiting[count:]
+        self._offsets, self._due = self._offsets[count:], self._due[count:]
+        passed = bisect.bisect_left(self._refused, self.position, key=lambda refused: refused[1].offset)
+        refused, self._refused = self._refused[:passed], self._refused[passed:]
+        return taken, refused

@@ -1,0 +1,1 @@
+"""The whole-graph pass: join the partitions, ask the method, and advise each partition."""

@@ -1,0 +1,1 @@
+"""Numba helpers and compiled containers, which know nothing of ratings."""

@@ -1,0 +1,73 @@
+"""Is a bloc a ring? Honest people form blocs too: fans, viewers of a series, raters shown one sign-up page."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truestar.methods.guard.rings.blocs import Bloc, timing
+from truestar.methods.guard.rings.opinions import Opinions
+from truestar.settings.refinement import Rings
+
+PEER_FACTOR = 2.0
+"""An outsider is compared with the members if its activity is within this factor of theirs."""
+IMAGINED_LONERS = 2
+"""Dissenters with no other target, added so that one or two real ones cannot clear a ring."""
+BURST_TIMING = 1.0
+"""Nats of timing from which a bloc is a burst: about two thirds of the dissenters are outside its windows."""
+
+
+class Signs(NamedTuple):
+    size: int  # accounts
+    evidence: float  # nats
+    gap: float  # stars from the targets' other raters
+    timing: float  # nats
+    cohesion: float
+    purity: float
+
+
+def signs_of(graph: Opinions, bloc: Bloc) -> Signs:
+    targets = bloc.targets
+    activity = graph.activity[bloc.audience.users] / np.median(graph.activity[bloc.members])
+    return Signs(
+        size=int(np.count_nonzero(bloc.odds[bloc.inside] > 0)),
+        evidence=bloc.evidence,
+        gap=np.average(targets.gap, weights=targets.hits),
+        timing=timing(bloc.audience).mean(),
+        cohesion=_cohesion(bloc, (activity >= 1 / PEER_FACTOR) & (activity <= PEER_FACTOR)),
+        purity=_purity(bloc, activity <= PEER_FACTOR),
+    )
+
+
+def is_ring(signs: Signs, settings: Rings) -> bool:
+    """Significant is not enough, since shared taste is significant too: the bloc must also stand well apart."""
+    apart = signs.gap / (settings.burst_gap if signs.timing >= BURST_TIMING else settings.slow_gap)
+    return (
+        signs.size >= settings.min_accounts
+        and signs.evidence >= settings.min_evidence
+        and signs.purity >= settings.min_purity
+        and apart >= 1
+        and signs.cohesion >= max(settings.min_cohesion, settings.mild_cohesion / apart)
+    )
+
+
+def _cohesion(bloc: Bloc, peer: np.ndarray) -> float:
+    """How many times more of the other targets a member rates than a dissenter of like activity does.
+
+    A series is rated as a whole by those who dislike it too. A ring's targets have only the ring in common.
+    """
+    who, inside = bloc.audience.who, bloc.inside
+    other_targets = np.bincount(who)[who] - 1
+    dissent = other_targets[(peer & ~inside)[who] & ~bloc.audience.takes_stance]
+    if not dissent.any():
+        return np.inf
+    return other_targets[inside[who]].mean() * (len(dissent) + IMAGINED_LONERS) / dissent.sum()
+
+
+def _purity(bloc: Bloc, no_busier: np.ndarray) -> float:
+    """Of the accounts that turn up on the targets as members do, whatever they say there, the share who are members.
+
+    Any crowd holds some who agree. If those were only picked from it by their values, the rest are still there.
+    """
+    attendance = np.bincount(bloc.audience.who, bloc.audience.in_window)
+    alike = no_busier & (attendance >= np.median(attendance[bloc.inside]))
+    return bloc.inside[alike].mean() if alike.any() else 0.0

@@ -1,0 +1,64 @@
+"""What the whole graph shows: rings, each account's conduct, and the worth of each vote."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from truestar.events.log import Log
+from truestar.kernel.grouping import renumber
+from truestar.methods.guard.conduct import judge_conduct
+from truestar.methods.guard.rings.opinions import of_ratings
+from truestar.methods.guard.rings.search import find_rings
+from truestar.methods.guard.vote_weights import boosted_ratings, inspect_votes, weigh_members
+from truestar.settings import Settings
+
+LEAST_CONDUCT = 0.01
+
+
+class Findings(NamedTuple):
+    """By the log's own codes and rows."""
+
+    ring: np.ndarray  # int32 per user: 0 for none, else numbered from 1 in order of first appearance
+    lockstep: np.ndarray  # bool per rating: a ring's work on one of its targets, as opposed to its cover
+    conduct: np.ndarray  # float32 per user, above 0 and at most 1
+    vote_weight: np.ndarray  # float32 per vote, 0 to 1
+
+
+def analyse(log: Log, held: np.ndarray, settings: Settings) -> Findings:
+    """Analyse a settled log. `held` marks the ratings that the item scan holds."""
+    graph = of_ratings(log, held)
+    lockstep, crews = np.zeros(len(held), bool), []
+    for found in find_rings(graph, settings.rings):
+        lockstep[found.rows] = True
+        crews.append(graph.log_user[found.members])
+
+    if len(log.votes.voter):
+        weight, voting_crews = inspect_votes(log, settings)
+        ring = _number_rings(crews + voting_crews, log)
+        vote_weight = (weight * weigh_members(log, ring, settings)).astype(np.float32)
+        lockstep |= boosted_ratings(log, ring, settings)
+    else:
+        ring, vote_weight = _number_rings(crews, log), np.empty(0, np.float32)
+
+    conduct = np.where(ring > 0, np.float32(1 - settings.rings.ring_cost), np.float32(1))
+    if len(held):
+        conduct[graph.log_user] *= judge_conduct(graph, held | lockstep, settings.rings)
+    return Findings(ring, lockstep, conduct.clip(LEAST_CONDUCT), vote_weight)
+
+
+def _number_rings(crews: list[np.ndarray], log: Log) -> np.ndarray:
+    """Crews that share an account are one ring."""
+    ring = np.zeros(len(log.users), np.int32)
+    if not crews:
+        return ring
+    merged = np.arange(len(crews) + 1, dtype=np.int32)
+    for number, crew in enumerate(crews, 1):
+        earlier = np.setdiff1d(merged[ring[crew]], 0)
+        merged[np.isin(merged, earlier)] = number
+        ring[crew] = number
+    ring = merged[ring]
+    seen = np.concatenate([ring[log.ratings.user], ring[log.votes.voter]])
+    in_order = renumber(seen[seen > 0], len(merged))[1]
+    numbers = np.zeros_like(merged)
+    numbers[in_order] = np.arange(1, len(in_order) + 1)
+    return numbers[ring]

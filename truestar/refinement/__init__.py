@@ -1,1 +1,0 @@
-"""The whole-graph pass: what no single event can show."""

@@ -1,0 +1,1 @@
+"""Records, the ledger and cases: what methods read and write."""
