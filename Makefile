@@ -12,7 +12,7 @@ BIN := $(VENV)/bin
 help:
 	@echo "make demo     run the whole pipeline on embedded servers (ARGS=--keep leaves the console up)"
 	@echo "make test     run the tests (SERVERS=real uses Apache Kafka and redis-server)"
-	@echo "make lint     check style, formatting and types"
+	@echo "make lint     check style, formatting, types and the direction of imports"
 	@echo "make format   fix what the linter can"
 	@echo "make clean    remove the virtual environment and the caches"
 
@@ -26,6 +26,7 @@ lint: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 format: $(VENV)/has-test
 	$(BIN)/ruff check --fix-only .

@@ -10,6 +10,7 @@ import polars as pl
 from benchmarks.measure import heading, judge, show
 from truestar import replay
 from truestar.events.log import Log
+from truestar.lab import judgement
 from truestar.lab.attack_files import read_attack
 from truestar.lab.injection import Labelled
 from truestar.lab.metrics import auc

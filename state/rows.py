@@ -14,7 +14,6 @@ from state.migrations.stored import RawTables
 from truestar.engine.items import ItemStep
 from truestar.engine.users import UserStep
 from truestar.errors import TruestarError
-from truestar.events.routing import partition_of
 from truestar.kernel.ids import Ids
 from truestar.kernel.names import hash_of
 from truestar.settings import Settings
@@ -89,11 +88,6 @@ class StoredPartition:
     def __init__(self, redis: Redis, deployment: Deployment, place: Place) -> None:
         self.place, self._redis, self._salt = place, redis, deployment.salt
         self._types = {name: rows.dtype for name, rows in empty_tables(place.stage).items()}
-
-    @classmethod
-    def holding(cls, redis: Redis, deployment: Deployment, stage: StageName, name: str) -> "StoredPartition":
-        """The partition of `users` where a user lives, or of `items` where an item does."""
-        return cls(redis, deployment, Place(stage, partition_of(name, deployment.partitions)))
 
     def size(self, table: str) -> int:
         """Rows in a table."""

@@ -6,7 +6,8 @@ group membership, on its own thread, while each stage fetches from the offsets t
 
 import asyncio
 import contextlib
-from collections.abc import Awaitable, Callable, Coroutine, Iterable, Mapping
+import functools
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -15,7 +16,7 @@ import faust
 from aiokafka import TopicPartition, errors
 from faust.app.base import BootStrategy
 from faust.transport.drivers import aiokafka as driver
-from faust.types import TP, ConsumerMessage, TopicT
+from faust.types import TP, AgentT, ConsumerMessage, TopicT
 
 from stream.app.assignor import Assignor
 from stream.kafka.client import Consumer
@@ -25,13 +26,22 @@ from truestar.settings import Settings
 
 T = TypeVar("T")
 
-OnAssignment = Callable[[frozenset[int] | None], None]
-"""Told the worker's partitions, or None when a rebalance begins."""
-
 _HEARTBEATS_PER_SESSION = 12
 _METADATA_AGE_MS = 10_000
 _ANSWER_SECONDS = 5
 _MOST_FAILED_CHECKS = 10
+_ADDITIONS: tuple[str, ...] = (
+    "agent",
+    "topic",
+    "Table",
+    "GlobalTable",
+    "SetTable",
+    "SetGlobalTable",
+    "task",
+    "timer",
+    "crontab",
+)
+_ADDITIONS += ("page", "service")
 _GROUP_FIXES = {
     errors.GroupAuthorizationFailedError: "grant this Kafka user access to it, or set kafka.group",
     errors.InconsistentGroupProtocolError: "another program uses that name, so set kafka.group",
@@ -43,16 +53,16 @@ _GROUP_FIXES = {
 class Delivery:
     """The value of a Faust event: one stage's fetch. The next is made only once the agent's `with` block has ended."""
 
-    batches: Any
+    fetches: Any
     done: asyncio.Future[None] = field(default_factory=asyncio.Future)
 
     def __enter__(self) -> Any:
-        return self.batches
+        return self.fetches
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
         """An error ends the feed. Left to Faust, the agent would restart on tables that no longer agree with Redis."""
-        if self.done.cancelled():  # The feed has ended already.
-            pass
+        if self.done.cancelled() or isinstance(error, asyncio.CancelledError):  # The feed or the agent was stopped.
+            self.done.cancel()
         elif error:
             self.done.set_exception(error)
         else:
@@ -79,7 +89,7 @@ class _Listener(aiokafka.ConsumerRebalanceListener):
         self._tell(frozenset(self._thread.app.assignor_of_stages.held))
 
     def _tell(self, partitions: frozenset[int] | None) -> None:
-        self._thread.parent_loop.call_soon_threadsafe(self._thread.app.on_assignment, partitions)
+        self._thread.parent_loop.call_soon_threadsafe(self._thread.app.note_assignment, partitions)
 
 
 class _GroupThread(driver.AIOKafkaConsumerThread):
@@ -128,17 +138,33 @@ class _Boot(BootStrategy):
         return [self.app.consumer, self.app.agents]
 
 
+def _refuse_addition(what: str, *_: Any, **__: Any) -> None:
+    raise TruestarError(
+        f"the worker's own app takes no further app.{what}, since it feeds only its three agents. Make a faust.App of "
+        "your own, and give it the topics and tables with stream.api.Truestar(app), as examples/flag_desk.py does"
+    )
+
+
 class BatchApp(faust.App):
     BootStrategy = _Boot
 
-    def __init__(self, settings: Settings, partitions: int, on_assignment: OnAssignment, **options: Any) -> None:
-        super().__init__(group_of(settings), web_enabled=False, stream_wait_empty=False, **options)
-        self.settings, self.on_assignment = settings, on_assignment
-        self.assignor_of_stages = Assignor(partitions)
+    def __init__(self, settings: Settings, partitions: int) -> None:
+        super().__init__(group_of(settings), web_enabled=False, stream_wait_empty=False)
+        self.settings, self.assignor_of_stages = settings, Assignor(partitions)
+        self.assigned: frozenset[int] = frozenset()
+        self.on_assignment: Callable[[bool], None] = lambda is_settled: None  # False when a rebalance begins
+        self.stages: dict[str, Any] = {}  # what fetches for each agent, by the agent's name
         self._failed_checks = 0
 
-    def batched_topic(self, *names: str) -> TopicT:
-        return self.topic(*names, schema=_AsFetched(), acks=False)
+    def batched_topic(self, *topics: str) -> TopicT:
+        """Named as in the `topics` settings."""
+        return self.topic(*map(self.settings.topics.name, topics), schema=_AsFetched(), acks=False)
+
+    def seal(self, stages: Mapping[AgentT, Any]) -> None:
+        """Say what fetches for each agent. Whatever was added later would never run, so it is refused."""
+        self.stages = {agent.name: stage for agent, stage in stages.items()}
+        for name in _ADDITIONS:
+            setattr(self, name, functools.partial(_refuse_addition, name))
 
     async def join(self) -> None:
         """Start the agents, and enter the consumer group."""
@@ -153,15 +179,30 @@ class BatchApp(faust.App):
         """Hand the partitions over now, and not when the session runs out."""
         await self._on_group_thread(self._group.member.stop())
 
-    async def feed(self, topic: TopicT, poll: Callable[[], Awaitable[Any]], stopping: asyncio.Event) -> None:
-        """Hand the topic's agent one fetch after another."""
-        place = TP(topic.topics[0], 0)
+    async def feed(self, agent: str, stopping: asyncio.Event) -> None:
+        """Hand an agent one fetch after another."""
+        place = TP(self.agents[agent].channel.topics[0], 0)
         while not stopping.is_set():
-            delivery: Any = Delivery(await poll())
+            delivery: Any = Delivery(await self.stages[agent].poll())
             message = ConsumerMessage(*place, 0, 0, 0, None, None, delivery, None, 0, 0, place)
             message.generation_id = self.consumer_generation_id
             await self.topics.on_message(message)
             await delivery.done
+
+    async def deliver(self, agent: str, fetches: Any) -> None:
+        """Run an agent on one fetch, in an app that has not joined the group."""
+        delivery = Delivery(fetches)
+
+        async def stream() -> AsyncIterator[Delivery]:
+            yield delivery
+
+        await self.agents[agent].fun(stream())
+        await delivery.done
+
+    def note_assignment(self, partitions: frozenset[int] | None) -> None:
+        if partitions is not None:
+            self.assigned = partitions
+        self.on_assignment(partitions is not None)
 
     async def commit_offsets(self, offsets: Mapping[TopicPartition, int]) -> None:
         """Tell Kafka, for the sake of lag tools."""
@@ -182,6 +223,9 @@ class BatchApp(faust.App):
                 raise TruestarError(f"cannot stay in consumer group {self.conf.id} ({error}): {fix}") from None
 
     async def group_offset(self, partition: TopicPartition) -> int | None:
+        """None also in an app that has not joined the group."""
+        if not self.started:
+            return None
         try:
             async with asyncio.timeout(self.settings.kafka.request_timeout):
                 return await self._on_group_thread(self._group.member.committed(partition))

@@ -1,1 +1,1 @@
-"""What the three agents do with a batch."""
+"""Each agent's reading side: what to fetch, and which of the fetched events are new."""

@@ -1,32 +1,26 @@
-"""Intake: decode the input topics, merge them by time, and pass events on by user."""
+"""The intake stage: decode the input topics, and merge them by event time."""
 
-import asyncio
 from collections import Counter
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from aiokafka import TopicPartition
 
-from state import lease
-from state.layout import Place
 from state.lease import Lease
 from state.watermarks import Watermark
+from stream.app.agent_table import AgentTable
+from stream.app.commit import Draft
 from stream.kafka.cloudevents import Envelopes
 from stream.kafka.cluster import Cluster
 from stream.kafka.reader import GLANCE_SECONDS, WAIT_SECONDS
 from stream.kafka.topics import INPUTS
-from stream.runtime.context import Context
 from stream.runtime.retry import persist
-from stream.stages.commit import Draft
 from stream.stages.input_buffer import InputBuffer, Refused
 from stream.stages.merging import merged
-from stream.stages.relay import forward
 from stream.stages.source import Source
-from stream.stages.stage import Batches, Stage
+from stream.stages.stage import Fetches, Stage
 from stream.stages.users import UserStage
 from stream.stages.watermarks import FREE, HALT, Watermarks
 from truestar.events.decode import Decoder
-from truestar.kernel.table import Table
 
 _SLACK = 2
 """Other workers are told how far this many batches would take us, so that they need not move in lockstep."""
@@ -39,38 +33,38 @@ class IntakePartition:
 
     lease: Lease
     buffers: dict[TopicPartition, InputBuffer] = field(default_factory=dict)
-    tables: Mapping[str, Table] = field(default_factory=dict)
 
     @property
     def sources(self) -> list[Source]:
         return [buffer.source for buffer in self.buffers.values()]
 
+    def mark_saved(self) -> None:
+        """It has no rows."""
+
 
 class IntakeStage(Stage[IntakePartition]):
-    name, topics = "intake", INPUTS
     fetch_bytes = 2**19  # Each record becomes several objects, and Python keeps the most memory that they ever took.
 
-    def __init__(self, context: Context, reading: Cluster, writing: Cluster, users: UserStage) -> None:
-        super().__init__(context, reading, writing)
+    def __init__(self, table: AgentTable, reading: Cluster, users: UserStage) -> None:
+        super().__init__(table, reading)
+        context = table.context
         self._decoder, self._watermarks, self._users = Decoder(context.settings), Watermarks(context), users
         self._size = context.settings.worker.batch_events
 
-    async def process(self, batches: Batches) -> None:
+    async def receive(self, fetches: Fetches) -> list[Draft]:
         for buffer in self._buffers():
-            if buffer.source.where in batches:
-                buffer.fill(batches[buffer.source.where], self._decoder)
+            if buffer.source.where in fetches:
+                buffer.fill(fetches[buffer.source.where], self._decoder)
         self.context.monitor.counts["future_times"] = self._decoder.future_times
         watermark = await self._watermark()
-        drafts = [draft for partition in self.owned.values() if (draft := self._take(partition, watermark))]
-        await self._commit(drafts)
-        self._hurried = bool(drafts) and self._watermark_after(0) != FREE
+        return [draft for partition in self._owned.values() if (draft := self._take(partition, watermark))]
 
-    def _pass_on(self, stored: Sequence[Draft]) -> None:
-        self._users.offer(stored)
+    def _has_backlog(self) -> bool:
+        return self._watermark_after(0) != FREE
 
     async def _watermark(self) -> Watermark:
         mark = self._watermark_after(_SLACK * self._size)
-        allowed = await persist(lambda: self._watermarks.watermark(self.owned, mark), self.monitor)
+        allowed = await persist(lambda: self._watermarks.watermark(self._owned, mark), self.monitor)
         # User partitions that lag would drift apart in event time, however level their input.
         return HALT if self._users.is_behind else min(allowed, self._watermark_after(self._size))
 
@@ -93,29 +87,29 @@ class IntakeStage(Stage[IntakePartition]):
         if not moved:
             return None
         held.progress.dead_letters += len(refused)
-        outbox = forward(self.context, held, merged(streams), "users") if streams else []
-        outbox += Envelopes(self.context.settings, held.epoch, held.commits + 1).dead_letters(refused)
-        return Draft(held, {}, outbox, counts=Counter(dead_letters=len(refused)))
+        outbox = Envelopes(self.context.settings, held.epoch, held.commits + 1).dead_letters(refused)
+        batches = [merged(streams)] if streams else []
+        return Draft(held, batches=batches, outbox=outbox, counts=Counter(dead_letters=len(refused)))
 
     def _buffers(self) -> list[InputBuffer]:
-        return [buffer for partition in self.owned.values() for buffer in partition.buffers.values()]
+        return [buffer for partition in self._owned.values() for buffer in partition.buffers.values()]
 
     def _wanted(self) -> tuple[list[Source], float]:
         buffers = self._buffers()
         hungry = [buffer.source for buffer in buffers if len(buffer) <= _SLACK * self._size]
         return hungry, GLANCE_SECONDS if any(map(len, buffers)) else WAIT_SECONDS
 
-    async def _claim(self, place: Place) -> tuple[IntakePartition, bytes]:
-        held, unsent = await asyncio.to_thread(lease.claim, self.context.redis, self.context.deployment, place, {})
+    async def _open(self, number: int) -> tuple[IntakePartition, bytes]:
+        held, unsent = await self.table.load(number, {})
         return IntakePartition(held), unsent
 
     async def _review(self) -> None:
         """Follow the input topics' partitions, which their owner may add to at any time."""
         names = {self.context.settings.topics.name(topic): topic for topic in INPUTS}
-        positions = [partition.lease.progress.positions for partition in self.owned.values()]
+        positions = [partition.lease.progress.positions for partition in self._owned.values()]
         places = sorted((name, number) for read in positions for name in read for number in read[name])
         counts = await self._cluster.partitions(*names, expected={name: number + 1 for name, number in places})
-        for number, partition in self.owned.items():
+        for number, partition in self._owned.items():
             progress = partition.lease.progress
             for name, topic in names.items():
                 for present in range(number, counts[name], self.context.deployment.partitions):
@@ -133,6 +127,6 @@ class IntakeStage(Stage[IntakePartition]):
     def _mend(self, source: Source, happened: str, first: int) -> None:
         self.context.report_loss(happened, _FIX)
         source.restart(first)
-        for partition in self.owned.values():
+        for partition in self._owned.values():
             if (old := partition.buffers.get(source.where)) is not None:
                 partition.buffers[source.where] = InputBuffer(old.topic, source)

@@ -16,18 +16,16 @@ from state.deployment import REBUILD
 from state.layout import Place
 from state.lease import Lease, Premises
 from state.progress import read_heads
+from stream.app.commit import Draft
 from stream.kafka.cluster import LATEST
 from stream.kafka.writer import Headers
 from stream.runtime.retry import persist
-from stream.stages.commit import Draft
 from stream.stages.merging import interleaved
 from stream.stages.relay import Stamp, stamp_of
-from stream.stages.source import Source
-from stream.stages.stage import Batches, Stage
+from stream.stages.source import Source, position_of
+from stream.stages.stage import Fetches, Stage
 from truestar.engine.step import Step
-from truestar.events.batch import Batch
 from truestar.events.wire import unpack
-from truestar.kernel.table import Table
 
 log = logging.getLogger(__name__)
 
@@ -48,73 +46,68 @@ class StepPartition(Generic[S]):
     is_due: bool = True  # for a commit, even without a record
     offered: list[Stamped] = field(default_factory=list)
     drafted_at: float = 0.0
-    has_moved: bool = False  # its offset, since then
-
-    @property
-    def tables(self) -> dict[str, Table]:
-        return self.step.stored
 
     @property
     def sources(self) -> list[Source]:
         return [self.source]
 
+    def mark_saved(self) -> None:
+        self.is_due = False
+        self.step.mark_saved()
+
 
 class Receiver(Stage[StepPartition[S]]):
+    topic: ClassVar[str]
     senders: ClassVar[layout.StageName]
 
     @property
     def is_behind(self) -> bool:
-        return self.monitor.loading or any(source.behind for source in self._sources())
+        return self.monitor.loading or self._has_backlog()
 
     def offer(self, stored: Sequence[Draft]) -> None:
         """A short cut for the records of a sender in this worker. They also come through Kafka, then as repeats."""
         if self.is_behind:
             return
-        topic = self.context.settings.topics.name(self.topics[0])
+        topic = self.context.settings.topics.name(self.topic)
         for parcel in (parcel for draft in stored for parcel in draft.outbox if parcel.topic == topic):
-            if parcel.partition in self.owned:
-                partition = self.owned[parcel.partition]
+            if parcel.partition in self._owned:
+                partition = self._owned[parcel.partition]
                 offered = partition.offered + _stamped((headers, value) for _, value, headers in parcel.records)
                 if sum(len(value) for _, value in offered) <= _MOST_OFFERED_BYTES:
                     partition.offered = offered
                     if not self._nudge.done():
                         self._nudge.set_result(None)
 
-    async def process(self, batches: Batches) -> None:
-        unseen = {number: self._unseen(partition, batches) for number, partition in self.owned.items()}
+    async def receive(self, fetches: Fetches) -> list[Draft]:
+        unseen = {number: self._unseen(partition, fetches) for number, partition in self._owned.items()}
         made = await self._commits_made({stamp.epoch for records in unseen.values() for stamp, _ in records})
-        self._nudge, drafts, changed = asyncio.Future(), [], []
-        for number, partition in self.owned.items():
+        self._nudge, drafts = asyncio.Future(), []
+        for number, partition in self._owned.items():
             # A record from a commit that a restored Redis has forgotten will come again, under another epoch.
             fresh = self._accept(partition, [(s, value) for s, value in unseen[number] if s.commit <= made[s.epoch]])
             forgotten = {s.epoch: made[s.epoch] + 1 for s, _ in unseen[number] if s.commit > made[s.epoch]}
             advice = []
-            if fetched := batches.get(partition.source.where):
+            if fetched := fetches.get(partition.source.where):
                 partition.source.advance(fetched)
-                partition.has_moved |= fetched.next > fetched.start
                 advice = [record.value or b"" for record in fetched.records if not record.headers]
-            is_overdue = partition.has_moved and time.monotonic() - partition.drafted_at > _ECHO_SECONDS
-            if fresh or forgotten or advice or is_overdue or partition.is_due:
+            if fresh or forgotten or advice or partition.is_due or self._is_overdue(partition):
                 premises = Premises({stamp.epoch: stamp.commit for stamp, _ in fresh}, forgotten)
                 drafts.append(self._draft(partition, fresh, advice, premises))
-                changed.append(partition)
-        await self._commit(drafts)
-        for partition in changed:
-            partition.is_due = False
-            partition.step.mark_saved()
+        return drafts
 
     @abstractmethod
     def _new_step(self) -> S: ...
 
-    @abstractmethod
-    def _apply(self, partition: StepPartition[S], batches: list[Batch], draft: Draft) -> None:
-        """Run the step, and fill the draft's outbox."""
+    def _is_overdue(self, partition: StepPartition[S]) -> bool:
+        source = partition.source
+        has_moved = source.offset != position_of(source.where, partition.lease.progress, self.context.deployment).offset
+        return has_moved and time.monotonic() - partition.drafted_at > _ECHO_SECONDS
 
     def _draft(
         self, partition: StepPartition[S], fresh: list[Stamped], advice: list[bytes], premises: Premises
     ) -> Draft:
         held, lengths = partition.lease, Counter[int]()
-        partition.drafted_at, partition.has_moved = time.monotonic(), False
+        partition.drafted_at = time.monotonic()
         fresh.sort(key=lambda record: record[0].sender)
         for stamp, _ in fresh:
             lengths[stamp.sender] += stamp.events
@@ -124,12 +117,10 @@ class Receiver(Stage[StepPartition[S]]):
         held.progress.events += lengths.total()
         self.monitor.events += lengths.total()
         partition.source.note_in(held.progress, partition.source.offset)
-        draft = Draft(held, partition.tables, [], premises)
-        self._apply(partition, batches, draft)
-        return draft
+        return Draft(held, partition.step.stored, batches, premises=premises)
 
-    def _unseen(self, partition: StepPartition[S], batches: Batches) -> list[Stamped]:
-        records = fetched.records if (fetched := batches.get(partition.source.where)) else []
+    def _unseen(self, partition: StepPartition[S], fetches: Fetches) -> list[Stamped]:
+        records = fetched.records if (fetched := fetches.get(partition.source.where)) else []
         stamped, seen = _stamped((record.headers, record.value) for record in records), partition.lease.progress.seen
         return [(stamp, value) for stamp, value in stamped if stamp.sequence > seen.get(stamp.sender, 0)]
 
@@ -157,18 +148,18 @@ class Receiver(Stage[StepPartition[S]]):
             return {}
         return await persist(lambda: lease.commits_made(self.context.async_redis, [*epochs]), self.monitor)
 
-    async def _claim(self, place: Place) -> tuple[StepPartition[S], bytes]:
+    async def _open(self, number: int) -> tuple[StepPartition[S], bytes]:
         step, deployment = self._new_step(), self.context.deployment
-        held, unsent = await asyncio.to_thread(lease.claim, self.context.redis, deployment, place, step.stored)
-        where = TopicPartition(self.context.settings.topics.name(self.topics[0]), place.partition)
+        held, unsent = await self.table.load(number, step.stored)
+        where = TopicPartition(self.context.settings.topics.name(self.topic), number)
         return StepPartition(held, step, Source.resume(where, held.progress, deployment)), unsent
 
     async def _review(self) -> None:
         """A sender's last records may be lost with no later one to show the gap."""
         places = [Place(self.senders, number) for number in range(self.context.deployment.partitions)]
-        heads = await asyncio.to_thread(read_heads, self.context.redis, places) if self.owned else {}
+        heads = await asyncio.to_thread(read_heads, self.context.redis, places) if self._owned else {}
         ends = await self._cluster.offsets([source.where for source in self._sources()], LATEST)
-        for number, partition in self.owned.items():
+        for number, partition in self._owned.items():
             seen = partition.lease.progress.seen
             if partition.source.offset == ends[partition.source.where] and not partition.source.behind:
                 for (_, sender), head in heads.items():
@@ -179,10 +170,10 @@ class Receiver(Stage[StepPartition[S]]):
     def _mend(self, source: Source, happened: str, first: int) -> None:
         log.warning("Reading on from offset %d, as %s. Sequence numbers will show any loss.", first, happened)
         source.restart(first)
-        self.owned[source.where.partition].is_due = True
+        self._owned[source.where.partition].is_due = True
 
     def _report_gap(self) -> None:
-        topic = self.context.settings.topics.name(self.topics[0])
+        topic = self.context.settings.topics.name(self.topic)
         self.context.report_loss(f"topic {topic} has lost records that were not yet applied", REBUILD)
 
 

@@ -1,7 +1,6 @@
-"""What the three stages share: owning partitions, polling their sources, and committing."""
+"""What the three stages share: fetching for an agent, from the offsets in its table."""
 
 import asyncio
-import logging
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -9,20 +8,15 @@ from typing import ClassVar, Generic, Protocol, TypeVar
 
 from aiokafka import TopicPartition
 
-from state import layout, lease
-from state.layout import Place
 from state.lease import Lease
+from stream.app.agent_table import AgentTable
+from stream.app.commit import Draft
 from stream.kafka.cluster import Cluster
 from stream.kafka.reader import PARTITION_BYTES, WAIT_SECONDS, Fetched, Reader
-from stream.runtime.context import Context
 from stream.runtime.retry import persist
-from stream.stages.commit import Committer, Draft, outbox_from
 from stream.stages.source import Source, find_breaks
-from truestar.kernel.table import Table
 
-log = logging.getLogger(__name__)
-
-Batches = Mapping[TopicPartition, Fetched]
+Fetches = Mapping[TopicPartition, Fetched]
 
 _REVIEW_EVERY = 1.0  # seconds
 _UNWATCHED_SECONDS = 3.0
@@ -35,61 +29,49 @@ class Owned(Protocol):
     lease: Lease
 
     @property
-    def tables(self) -> Mapping[str, Table]: ...
-
-    @property
     def sources(self) -> Sequence[Source]: ...
+
+    def mark_saved(self) -> None: ...
 
 
 P = TypeVar("P", bound=Owned)
 
 
 class Stage(ABC, Generic[P]):
-    """The transport calls `poll`, and hands what it returns to the stage's agent, which calls `process`."""
+    """The transport calls `poll`, and hands what it returns to the agent, which has the stage `receive` it."""
 
-    name: ClassVar[layout.StageName]
-    topics: ClassVar[tuple[str, ...]]
     fetch_bytes: ClassVar[int] = PARTITION_BYTES
 
-    def __init__(self, context: Context, reading: Cluster, writing: Cluster) -> None:
-        self.context, self.monitor = context, context.monitor.stages[self.name]
-        self.assigned: frozenset[int] = frozenset()
-        self.owned: dict[int, P] = {}
-        self._offsets: dict[int, dict[TopicPartition, int]] = {}  # of each partition's last commit here
-        self._cluster, self._reader = writing, Reader(reading, self.fetch_bytes)
-        self._committer = Committer(context, writing, self.monitor)
-        self._barred_until: dict[int, float] = {}
+    def __init__(self, table: AgentTable, reading: Cluster) -> None:
+        self.table, self.context, self.monitor = table, table.context, table.monitor
+        self._owned: dict[int, P] = table.owned
+        self._cluster, self._reader = table.cluster, Reader(reading, self.fetch_bytes)
         self._polled_at = self._reviewed_at = self._watched_at = -float("inf")
-        self._hurried = False
         self._nudge: asyncio.Future[None] = asyncio.Future()  # done when there is work that needs no fetch
 
-    @property
-    def offsets(self) -> dict[TopicPartition, int]:
-        """How far the owned partitions have committed."""
-        return {where: at for number in self.owned for where, at in self._offsets.get(number, {}).items()}
-
-    async def poll(self) -> Batches:
+    async def poll(self) -> Fetches:
+        await self._take_stock()
         rest = self._polled_at + self.context.settings.worker.linger - time.monotonic()
-        if rest > 0 and not (self._hurried or self._nudge.done()):
+        if rest > 0 and not self._nudge.done() and (self.table.was_idle or not self._has_backlog()):
             await asyncio.wait([self._nudge], timeout=rest)
         self._polled_at = time.monotonic()
-        await self._follow_assignment()
+        await self.table.follow_assignment(self._open_unwatched)
         # Work in hand goes before the review, but not for ever.
         if time.monotonic() - self._reviewed_at > _REVIEW_EVERY * (2 if self._nudge.done() else 1):
             self._reviewed_at = time.monotonic()
-            await self._drop_lost_leases()
+            await self.table.drop_lost_leases()
             await persist(self._review, self.monitor)
-        batches = await persist(self._fetch, self.monitor)
+        fetches = await persist(self._fetch, self.monitor)
         self.monitor.last_poll = time.monotonic()
-        return batches
+        return fetches
 
     @abstractmethod
-    async def process(self, batches: Batches) -> None:
-        """Apply what was fetched, and `_commit` it."""
+    async def receive(self, fetches: Fetches) -> list[Draft]:
+        """A draft for each partition that has something to commit, with the events that are new to it."""
 
     @abstractmethod
-    async def _claim(self, place: Place) -> tuple[P, bytes]:
-        """Take a partition over. Also returns its unsent outbox."""
+    async def _open(self, number: int) -> tuple[P, bytes]:
+        """Have the table load a partition. Also returns its unsent outbox."""
 
     @abstractmethod
     async def _review(self) -> None:
@@ -99,41 +81,26 @@ class Stage(ABC, Generic[P]):
     def _mend(self, source: Source, happened: str, first: int) -> None:
         """A source cannot go on from its offset."""
 
-    def _pass_on(self, stored: Sequence[Draft]) -> None:
-        """These are in Redis, and have yet to go to Kafka."""
+    async def _take_stock(self) -> None:
+        """After the agent's commit."""
+        offsets = self.table.offsets
+        self.monitor.lag = sum(max(0, one.end - offsets.get(one.where, one.offset)) for one in self._sources())
+
+    def _has_backlog(self) -> bool:
+        return any(source.behind for source in self._sources())
 
     def _wanted(self) -> tuple[list[Source], float]:
         """What to fetch, and how long to wait for it."""
         return self._sources(), WAIT_SECONDS
 
     def _sources(self) -> list[Source]:
-        return [source for partition in self.owned.values() for source in partition.sources]
+        return [source for partition in self._owned.values() for source in partition.sources]
 
-    async def _commit(self, drafts: Sequence[Draft]) -> None:
-        """Afterwards only partitions whose memory agrees with Redis are still owned."""
-        if drafts:
-            began = time.monotonic()
-            kept = await self._committer.commit(drafts, self._pass_on)
-            for draft in kept:
-                self._note_offsets(draft.lease)
-                self.context.monitor.counts.update(draft.counts)
-            for number in {draft.lease.place.partition for draft in drafts} - {d.lease.place.partition for d in kept}:
-                self._give_up(number)
-            self.monitor.last_commit = time.monotonic()
-            for observe in self.context.monitor.on_commit:
-                observe(self.name, self.monitor.last_commit - began)
-        sources, offsets = self._sources(), self.offsets
-        self._hurried = bool(drafts) and any(source.behind for source in sources)
-        self.monitor.lag = sum(max(0, source.end - offsets.get(source.where, source.offset)) for source in sources)
+    async def _open_unwatched(self, number: int) -> tuple[P, bytes]:
+        self._watched_at = -float("inf")
+        return await self._open(number)
 
-    def _note_offsets(self, held: Lease) -> None:
-        self._offsets[held.place.partition] = {
-            TopicPartition(topic, number): position.offset
-            for topic, positions in held.progress.positions.items()
-            for number, position in positions.items()
-        }
-
-    async def _fetch(self) -> Batches:
+    async def _fetch(self) -> Fetches:
         watched_at, self._watched_at = self._watched_at, -float("inf")  # Stays so if anything below fails.
         if time.monotonic() - watched_at > _UNWATCHED_SECONDS:
             await self._review()
@@ -142,44 +109,9 @@ class Stage(ABC, Generic[P]):
             watched_at = time.monotonic()
         sources, wait = self._wanted()
         began = time.monotonic()
-        batches = await self._reader.fetch({source.where: source.offset for source in sources}, wait, self._nudge)
-        if not batches and self._nudge.done():  # The broker has not answered yet.
+        fetches = await self._reader.fetch({source.where: source.offset for source in sources}, wait, self._nudge)
+        if not fetches and self._nudge.done():  # The broker has not answered yet.
             self._watched_at = watched_at
-        elif all(fetched.start <= fetched.end for fetched in batches.values()):
+        elif all(fetched.start <= fetched.end for fetched in fetches.values()):
             self._watched_at = began
-        return batches
-
-    async def _follow_assignment(self) -> None:
-        for number in self.owned.keys() - self.assigned:
-            del self.owned[number]
-        for number in sorted(self.assigned - self.owned.keys()):
-            # During a rebalance the assignment may be out of date, and a claim would fence the rightful owner.
-            is_ours = self.context.monitor.joined and number in self.assigned
-            if is_ours and time.monotonic() >= self._barred_until.get(number, 0):
-                await self._take_over(Place(self.name, number))
-        self.monitor.partitions = tuple(sorted(self.owned))
-
-    async def _take_over(self, place: Place) -> None:
-        self.monitor.loading, began = True, time.monotonic()
-        partition, unsent = await persist(lambda: self._claim(place), self.monitor)
-        self._offsets.pop(place.partition, None)
-        self.owned[place.partition], self._watched_at = partition, -float("inf")
-        if not await self._committer.deliver([Draft(partition.lease, {}, outbox_from(unsent))], began):
-            self._give_up(place.partition)
-        self.monitor.loading = False
-        log.debug("Took over %s in %.2f s.", place, time.monotonic() - began)
-
-    async def _drop_lost_leases(self) -> None:
-        """An idle partition makes no commit that would show it."""
-        leases = [partition.lease for partition in self.owned.values()]
-        held = await persist(lambda: lease.are_held(self.context.async_redis, leases), self.monitor)
-        for one, ours in zip(leases, held, strict=True):
-            if not ours:
-                self._give_up(one.place.partition)
-
-    def _give_up(self, number: int) -> None:
-        """If the group still says it is ours after a few heartbeats, the partition is loaded afresh."""
-        del self.owned[number]
-        self._barred_until[number] = time.monotonic() + self.context.settings.kafka.session_timeout / 4
-        self.context.monitor.counts["fenced"] += 1
-        log.warning("Let go of %s:%d: another worker has it, or Redis went back in time.", self.name, number)
+        return fetches

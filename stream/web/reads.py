@@ -53,7 +53,7 @@ def list_items(lookup: Lookup, query: ItemsQuery) -> views.Items:
 
 def get_item(lookup: Lookup, query: ById) -> views.Item:
     """One item's scores."""
-    return _known(next(iter(lookup.items([query.id])), None), "item", query.id)
+    return _known(lookup.item(query.id), "item", query.id)
 
 
 def list_users(lookup: Lookup, query: UsersQuery) -> views.Accounts:

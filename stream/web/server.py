@@ -14,7 +14,6 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from redis import Redis
 
 from state.connection import connect, explained
-from state.reader import live_lookup
 from stream.kafka.cluster import Cluster
 from stream.runtime.monitor import Monitor
 from stream.web.access import Address, gate, listening_address, weaknesses
@@ -29,6 +28,7 @@ from stream.web.queries import parse
 from stream.web.reads import READS, pipeline_status, query_of
 from stream.web.writes import POSTED, Posts
 from truestar.errors import TruestarError
+from truestar.report.lookup import Lookup
 from truestar.report.page import document
 from truestar.settings import Settings
 
@@ -47,8 +47,8 @@ _HEADERS = {
 
 
 @contextlib.asynccontextmanager
-async def serve(settings: Settings, monitor: Monitor) -> AsyncIterator[None]:
-    """Answer on `settings.http` until the block ends. The state in Redis must exist."""
+async def serve(settings: Settings, monitor: Monitor, lookup: Lookup) -> AsyncIterator[None]:
+    """Answer on `settings.http` until the block ends, reading through the tables' `lookup`."""
     address = listening_address(settings)
     async with contextlib.AsyncExitStack() as stack:
         redis = stack.enter_context(connect(settings.redis))
@@ -57,7 +57,7 @@ async def serve(settings: Settings, monitor: Monitor) -> AsyncIterator[None]:
         stack.callback(readers.shutdown, wait=False, cancel_futures=True)
         app = web.Application(middlewares=[errors_as_json, gate(settings)], client_max_size=settings.web.body_bytes)
         app.on_response_prepare.append(_add_headers)
-        _add_reads(app, settings, redis, readers)
+        _add_reads(app, settings, redis, lookup, readers)
         _add_kafka(app, settings, redis, cluster)
         _add_watch(app, settings, monitor)
         _add_documents(app, settings)
@@ -90,9 +90,9 @@ async def _add_headers(request: web.Request, response: web.StreamResponse) -> No
         response.headers.setdefault(name, value)
 
 
-def _add_reads(app: web.Application, settings: Settings, redis: Redis, readers: ThreadPoolExecutor) -> None:
-    lookup = live_lookup(redis, settings)
-
+def _add_reads(
+    app: web.Application, settings: Settings, redis: Redis, lookup: Lookup, readers: ThreadPoolExecutor
+) -> None:
     async def handle(read: Callable[..., Any], request: web.Request) -> web.Response:
         query = parse(query_of(read), request, settings.web.page_size)
         with explained(redis):

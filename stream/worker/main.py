@@ -1,4 +1,4 @@
-"""A worker: the Faust app with its three agents, and what runs beside them."""
+"""A worker: starting the Faust app, and what runs beside it."""
 
 import asyncio
 import contextlib
@@ -6,24 +6,17 @@ import functools
 import logging
 import signal
 from dataclasses import replace
-from typing import Any
-
-from faust.types import StreamT, TopicT
 
 from state.connection import connect, connect_async, explained
 from state.deployment import check_current
-from stream.app.tables import RedisTable
-from stream.app.transport import BatchApp, Delivery
+from stream.agents import create_app
+from stream.app.transport import BatchApp
 from stream.kafka.cluster import Cluster
 from stream.kafka.topics import provide_topics
 from stream.refinement.refiner import Refiner
 from stream.runtime.context import Context
 from stream.runtime.monitor import Monitor
 from stream.runtime.retry import persist
-from stream.stages.intake import IntakeStage
-from stream.stages.items import ItemStage
-from stream.stages.stage import Stage
-from stream.stages.users import UserStage
 from stream.worker.startup import open_deployment
 from stream.worker.tuning import keep_tuned
 from stream.worker.warmup import compile_kernels
@@ -53,39 +46,23 @@ async def run_worker(settings: Settings, *, rebuild: bool = False, accept_loss: 
         opening = functools.partial(open_deployment, shared, redis, rebuild=rebuild, accept_loss=accept_loss)
         deployment = await persist(opening, patience=settings.kafka.request_timeout)
         settings = replace(settings, scale=deployment.scale, partitions=deployment.partitions)
+        async_redis = await stack.enter_async_context(connect_async(settings.redis))
+        context = Context(settings, deployment, redis, async_redis, monitor, accept_loss)
+        app = create_app(context, shared, [await cluster() for _ in monitor.stages])
         if settings.http:
             from stream.web import serve
 
-            await stack.enter_async_context(serve(settings, monitor))
+            await stack.enter_async_context(serve(settings, monitor, app.stages["items"].table.data.lookup()))
         await asyncio.to_thread(compile_kernels, settings)
-        async_redis = await stack.enter_async_context(connect_async(settings.redis))
-        context = Context(settings, deployment, redis, async_redis, monitor, accept_loss)
-        await Worker(context, shared, [await cluster() for _ in monitor.stages]).run()
+        await Worker(app, context, shared).run()
 
 
 class Worker:
-    def __init__(self, context: Context, shared: Cluster, reading: list[Cluster]) -> None:
-        self._context, self._cluster = context, shared
+    def __init__(self, app: BatchApp, context: Context, cluster: Cluster) -> None:
+        self.app, self._context, self._cluster = app, context, cluster
         self._stopping = asyncio.Event()
-        self.app = BatchApp(context.settings, context.deployment.partitions, self._on_assignment, Table=RedisTable)
-        items = ItemStage(context, reading[0], shared, self.app.group_offset)
-        users = UserStage(context, reading[1], shared, items)
-        intake = IntakeStage(context, reading[2], shared, users)
-        self._stages: dict[Stage[Any], TopicT] = {stage: self._add_agent(stage) for stage in (intake, users, items)}
-        self._refiner = Refiner(context, shared, is_ours=lambda: 0 in items.owned)
-        for name in ("users", "items"):
-            self.app.Table(name, options={"context": context, "stage": name})
-
-    def _add_agent(self, stage: Stage[Any]) -> TopicT:
-        topic = self.app.batched_topic(*map(self._context.settings.topics.name, stage.topics))
-
-        @self.app.agent(topic, name=stage.name)
-        async def agent(stream: StreamT[Delivery]) -> None:
-            async for delivery in stream:
-                with delivery as batches:
-                    await stage.process(batches)
-
-        return topic
+        self._refiner = Refiner(context, cluster, is_ours=lambda: 0 in app.stages["items"].table.owned)
+        app.on_assignment = self._on_assignment
 
     async def run(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -95,10 +72,7 @@ class Worker:
         await self.app.join()
         chores = (self._keep_house, self._watch_deployment, self._log_progress, keep_tuned, self._refiner.run)
         beside = [asyncio.create_task(chore()) for chore in (*chores, self._stopping.wait)]
-        feeds = [
-            asyncio.create_task(self.app.feed(topic, stage.poll, self._stopping))
-            for stage, topic in self._stages.items()
-        ]
+        feeds = [asyncio.create_task(self.app.feed(agent, self._stopping)) for agent in self.app.stages]
         try:
             done, _ = await asyncio.wait([*feeds, *beside], return_when=asyncio.FIRST_COMPLETED)
             for task in done:
@@ -142,11 +116,11 @@ class Worker:
                 log.info("%s", said := summary)
 
     async def _commit_offsets(self) -> None:
-        await self.app.commit_offsets({where: at for stage in self._stages for where, at in stage.offsets.items()})
+        tables = (stage.table for stage in self.app.stages.values())
+        await self.app.commit_offsets({where: at for table in tables for where, at in table.offsets.items()})
 
-    def _on_assignment(self, partitions: frozenset[int] | None) -> None:
-        self._context.monitor.joined = partitions is not None
-        if partitions is not None:
-            log.info("Working on partitions %s of %d.", sorted(partitions), self._context.deployment.partitions)
-            for stage in self._stages:
-                stage.assigned = partitions
+    def _on_assignment(self, is_settled: bool) -> None:
+        self._context.monitor.joined = is_settled
+        if is_settled:
+            partitions = self._context.deployment.partitions
+            log.info("Working on partitions %s of %d.", sorted(self.app.assigned), partitions)

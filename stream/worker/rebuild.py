@@ -4,26 +4,25 @@ import asyncio
 import contextlib
 import dataclasses
 import logging
+from typing import Any
 
 import msgspec
 from redis import Redis
 
 from state.connection import connect_async
 from state.deployment import Deployment, amend_deployment, new_id
-from state.layout import Place
+from state.layout import STAGES, Place
 from state.progress import Progress
 from state.replacement import Contents, discard_staged, replace_state
 from state.requirements import check_for_rebuild
 from state.snapshot import read_snapshot
+from stream.agents import create_app
 from stream.clients.status import read_status
 from stream.kafka.cloudevents import Envelopes
 from stream.kafka.cluster import LATEST, Cluster
 from stream.kafka.topics import INTERNAL, offsets_by_topic, widen_internal_topics
 from stream.runtime.context import Context
 from stream.runtime.monitor import Monitor
-from stream.stages.intake import IntakeStage
-from stream.stages.items import ItemStage
-from stream.stages.users import UserStage
 from truestar.engine.rebuild import rebuilt
 from truestar.engine.stored_events import check_scale
 from truestar.results.differences import HeldAndFlagged
@@ -49,10 +48,10 @@ async def rebuild(cluster: Cluster, redis: Redis, old: Deployment, accept_loss: 
         names = map(cluster.settings.topics.name, INTERNAL)
         ends = offsets_by_topic(await cluster.offsets(await cluster.all_partitions(*names), LATEST))
         new = msgspec.structs.replace(new, starts=old.starts | ends, version_base=redis.time()[0] * 10**6)
-        of_users, of_items = ([stage.owned[n].step.rows() for n in range(old.partitions)] for stage in (users, items))
-        contents = await asyncio.to_thread(_judged_anew, Snapshot(of_users, of_items, old.scale), cluster.settings, new)
-        contents |= _intake_of([partition.lease.progress for partition in intake.owned.values()], new.partitions)
-        leases = [partition.lease for stage in (intake, users, items) for partition in stage.owned.values()]
+        snapshot = Snapshot([one.step.rows() for one in users], [one.step.rows() for one in items], old.scale)
+        contents = await asyncio.to_thread(_judged_anew, snapshot, cluster.settings, new)
+        contents |= _intake_of([partition.lease.progress for partition in intake], new.partitions)
+        leases = [partition.lease for partition in (*intake, *users, *items)]
         await asyncio.to_thread(replace_state, redis, old, leases, new, contents)
     except Exception:
         with contextlib.suppress(Exception):  # The next worker to start will do it.
@@ -68,26 +67,21 @@ def abandon(redis: Redis, deployment: Deployment) -> Deployment:
     return amend_deployment(redis, deployment, id=new_id(), change=None)
 
 
-async def _drained(
-    cluster: Cluster, redis: Redis, old: Deployment, accept_loss: bool
-) -> tuple[IntakeStage, UserStage, ItemStage]:
-    """Stages that hold every partition, and have applied and published all that intake has read."""
+async def _drained(cluster: Cluster, redis: Redis, old: Deployment, accept_loss: bool) -> list[list[Any]]:
+    """Each stage's partitions, all held here, once all that intake has read is applied and published."""
     settings = dataclasses.replace(cluster.settings, partitions=old.partitions, method=old.method, scale=old.scale)
     async with connect_async(settings.redis) as async_redis, Cluster(settings) as reading:
         context = Context(settings, old, redis, async_redis, Monitor(joined=True), accept_loss)
-        items = ItemStage(context, reading, cluster, group_offset=lambda _: asyncio.sleep(0))
-        users = UserStage(context, reading, cluster, items)
-        intake = IntakeStage(context, reading, cluster, users)
-        intake.assigned = users.assigned = items.assigned = frozenset(range(old.partitions))
+        app = create_app(context, cluster, [reading] * len(STAGES))
+        app.assigned, owned = frozenset(range(old.partitions)), [app.stages[name].table.owned for name in STAGES]
         while True:
-            if len(intake.owned) < old.partitions:
-                await intake.poll()  # which sends what its last owners left unsent
-            await users.process(await users.poll())
-            await items.process(await items.poll())
+            await app.stages["intake"].poll()  # This sends what its last owners left unsent. Its fetch is not applied.
+            for name in ("users", "items"):
+                await app.deliver(name, await app.stages[name].poll())
             status = await read_status(cluster, redis)
-            is_held = all(len(stage.owned) == old.partitions for stage in (intake, users, items))
+            is_held = all(partitions.keys() == app.assigned for partitions in owned)
             if is_held and not (status.waiting("users") or status.waiting("items") or status.unsent()):
-                return intake, users, items
+                return [[partitions[number] for number in range(old.partitions)] for partitions in owned]
 
 
 def _judged_anew(snapshot: Snapshot, settings: Settings, new: Deployment) -> dict[Place, Contents]:

@@ -14,9 +14,9 @@ from pathlib import Path
 from stream.cli import main
 
 STEPS = {
-    "store": "stream.stages.commit.Committer.store",
-    "send": "stream.stages.commit.send",  # past the last look at the lease, so that a woken worker sends stale records
-    "clear": "stream.stages.commit.Committer.clear_outboxes",
+    "store": "stream.app.commit.Committer.store",
+    "send": "stream.app.commit.send",  # past the last look at the lease, so that a woken worker sends stale records
+    "clear": "stream.app.commit.Committer.clear_outboxes",
     "offsets": "stream.app.transport.BatchApp.commit_offsets",
 }
 POINTS = ("before store", "after store", "before send", "after send", "after clear", "after offsets")

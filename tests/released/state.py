@@ -58,7 +58,7 @@ async def record(crew, folder):
         await crew.send("ratings", [{"user": f"u{number}.{k}", "item": f"new{k % 3}", "rating": 4} for k in range(10)])
         await command("ban", user=f"u{number}.0")
         if number == 2:  # These stay in an outbox.
-            hand.intake._committer.send_outboxes = die
+            hand.intake.table.committer.send_outboxes = die
         await asyncio.wait([asyncio.create_task(hand.turn(*stages))])
 
     readers = {b"string": crew.redis.get, b"hash": crew.redis.hgetall}

@@ -1,6 +1,6 @@
-"""Workers' stages in the test's own process, on real servers, with partitions handed out by the test.
+"""Workers' agents in the test's own process, on real servers, with partitions handed out by the test.
 
-A `Hand` is a worker without Faust or a consumer group: it starts at once, and moves only when it is turned.
+A `Hand` is a worker's app outside any consumer group: it starts at once, and moves only when it is turned.
 """
 
 import asyncio
@@ -15,6 +15,7 @@ from aiokafka.admin import AIOKafkaAdminClient
 
 from state.connection import connect, connect_async
 from state.refinement import Refinement, write_refinement
+from stream.agents import create_app
 from stream.clients.export import read_result
 from stream.clients.publish import publish_log
 from stream.clients.status import wait_until_caught_up
@@ -24,9 +25,6 @@ from stream.kafka.topics import ensure_topics
 from stream.kafka.writer import Parcel, send
 from stream.runtime.context import Context
 from stream.runtime.monitor import Monitor
-from stream.stages.intake import IntakeStage
-from stream.stages.items import ItemStage
-from stream.stages.users import UserStage
 from stream.worker.startup import open_deployment
 from truestar.settings import Settings, with_overrides
 
@@ -43,20 +41,22 @@ def ratings(count, first=0, items=5, stars=None):
 
 class Hand:
     def __init__(self, context, clusters, group_offset):
-        self.context, shared = context, clusters[0]
-        self.items = ItemStage(context, clusters[1], shared, group_offset)
-        self.users = UserStage(context, clusters[2], shared, self.items)
-        self.intake = IntakeStage(context, clusters[3], shared, self.users)
-        self.stages = self.intake, self.users, self.items
+        self.context, self.app = context, create_app(context, clusters[0], clusters[1:])
+        self.app.group_offset = group_offset
+        self.intake, self.users, self.items = self.stages = tuple(self.app.stages.values())
 
     def assign(self, partitions):
-        for stage in self.stages:
-            stage.assigned = frozenset(partitions)
+        self.app.assigned = frozenset(partitions)
 
     @staticmethod
-    async def turn(*stages):
+    async def process(stage, fetches):
+        """Run the stage's own agent."""
+        await stage.table.app.deliver(stage.table.name, fetches)
+
+    @classmethod
+    async def turn(cls, *stages):
         for stage in stages:
-            await stage.process(await stage.poll())
+            await cls.process(stage, await stage.poll())
 
 
 class Crew(contextlib.AsyncExitStack):

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from stream.stages import commit
+from stream.app import commit
 from tests.stream.crew import eventually, ratings
 from truestar.logs import read_log
 from truestar.marketplace import generate
@@ -64,7 +64,7 @@ async def test_a_slow_server_stops_the_fetching(crew, monkeypatch, server):
     crew.set({"worker.batch_events": 100})
     hand = await crew.hand()
     await hand.turn(*hand.stages)
-    (source,) = (source for source in hand.intake.owned[0].sources if source.where.topic == crew.topic("ratings"))
+    (source,) = (source for source in hand.intake.table.owned[0].sources if source.where.topic == crew.topic("ratings"))
     await crew.run(hand, until=eventually(lambda: source.offset))
     fetched = source.offset
     events, send = hand.intake.monitor.events, commit.send

@@ -5,8 +5,8 @@ import asyncio
 import pytest
 
 import truestar
+from stream.app import commit
 from stream.clients.status import read_status
-from stream.stages import commit
 from tests.stream.crew import eventually, ratings
 from truestar.marketplace import generate
 
@@ -51,7 +51,7 @@ async def test_a_death_before_any_step_of_the_commit_loses_and_doubles_nothing(c
         async def die(*_):
             raise Died
 
-        setattr(getattr(doomed, stage)._committer, step, die)
+        setattr(getattr(doomed, stage).table.committer, step, die)
         await crew.send("ratings", ratings(50, first=50 * number))
         with pytest.raises(Died):
             await crew.run(doomed)
@@ -69,9 +69,9 @@ async def test_a_worker_that_wakes_after_a_takeover_cannot_commit(crew):
     await crew.send("ratings", ratings(20, first=20))
     await crew.run(await crew.hand())
 
-    await zombie.items.process(fetched)
+    await zombie.process(zombie.items, fetched)
 
-    assert not zombie.items.owned
+    assert not zombie.items.table.owned
     await crew.assert_exact(40)
 
 
@@ -88,7 +88,7 @@ async def test_a_stale_score_sent_after_a_takeover_does_not_stay_last(crew, monk
         return await real_send(cluster, parcels)
 
     monkeypatch.setattr(commit, "send", send_late)
-    sending = asyncio.create_task(zombie.items.process(fetched))
+    sending = asyncio.create_task(zombie.process(zombie.items, fetched))
     await frozen.wait()
     await crew.send("ratings", ratings(30, first=10, stars=5))
     await crew.run(owner := await crew.hand())

@@ -18,12 +18,12 @@ async def hand(crew):
 async def test_a_batch_gets_through_with_no_fetch_and_its_copy_in_kafka_is_dropped(crew, hand):
     await crew.send("ratings", ratings(10, first=10))
     await hand.turn(hand.intake)
-    await hand.users.process({})
-    await hand.items.process({})
+    await hand.process(hand.users, {})
+    await hand.process(hand.items, {})
     await crew.assert_exact(20)
 
     assert len(await crew.records("by-item")) == 2
-    await crew.run(hand, until=eventually(lambda: [*hand.items.offsets.values()] == [2]))
+    await crew.run(hand, until=eventually(lambda: [*hand.items.table.offsets.values()] == [2]))
     await crew.assert_exact(20)
 
 
@@ -34,9 +34,9 @@ async def test_a_batch_does_not_overtake_one_that_waits_in_kafka(crew, hand, mon
         await hand.turn(hand.intake)
     await crew.send("ratings", ratings(10, first=20))
     await hand.turn(hand.intake)
-    assert hand.users.owned[0].offered
+    assert hand.users.table.owned[0].offered
 
-    await hand.users.process({})
+    await hand.process(hand.users, {})
     assert hand.users.monitor.events == 10
 
     await crew.run(hand)
@@ -49,8 +49,8 @@ async def test_a_batch_whose_commit_redis_has_forgotten_is_not_stored(crew, hand
     await hand.turn(hand.intake)
     crew.restore(backup)
 
-    await hand.users.process({})
-    assert not hand.users.owned
+    await hand.process(hand.users, {})
+    assert not hand.users.table.owned
 
     await crew.run(hand)
     await crew.assert_exact(20)

@@ -25,7 +25,7 @@ async def test_the_documented_rules_are_enough(crew, broker, documented, caplog)
     async with Crew(broker, documented) as limited:
         await limited.send("ratings", ratings(30))
         await limited.run(hand := await limited.hand())
-        assert _read_with_journal(limited.redis, hand.items.owned[0].lease.place)
+        assert _read_with_journal(limited.redis, hand.items.table.owned[0].lease.place)
         limited.set({"method": "mean"})
         await limited.run(await limited.hand(rebuild=True))
         await limited.assert_exact(30)

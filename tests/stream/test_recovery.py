@@ -37,7 +37,7 @@ async def test_an_older_redis_catches_up_and_versions_still_rise(crew, hand, res
 
     crew.restore(backup)
     if restarted:
-        crew.group_offsets, hand = hand.items.offsets, await crew.hand()
+        crew.group_offsets, hand = hand.items.table.offsets, await crew.hand()
     await crew.run(hand)
 
     await crew.assert_exact(60)
@@ -48,8 +48,8 @@ async def test_versions_still_rise_when_redis_forgets_only_a_batch_that_was_hand
     backup = crew.backup()
     await crew.send("ratings", ratings(10, first=30, stars=5))
     await hand.turn(hand.intake)
-    await hand.users.process({})
-    await hand.items.process({})
+    await hand.process(hand.users, {})
+    await hand.process(hand.items, {})
     assert hand.items.monitor.events == 40
 
     crew.restore(backup)
@@ -156,7 +156,7 @@ async def test_records_lost_between_stages_stop_the_worker(crew, hand, more_foll
 
 
 async def test_a_recreated_output_topic_is_filled_again(crew, hand):
-    await crew.run(hand, until=eventually(lambda: hand.items.owned[0].lease.progress.written))
+    await crew.run(hand, until=eventually(lambda: hand.items.table.owned[0].lease.progress.written))
     await crew.recreate("reputation-changes")
 
     hand = await crew.hand()

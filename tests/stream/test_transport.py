@@ -1,27 +1,26 @@
 """Our uses of Faust's insides, which an upgrade of it could break."""
 
 import asyncio
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from stream.app.assignor import share_out
-from stream.app.tables import RedisTable
 from stream.app.transport import BatchApp
 from stream.kafka.connection import group_of
 from tests.stream.crew import eventually, ratings
+from truestar import TruestarError
 
 
 @pytest.fixture
 async def joined(crew):
-    """An app whose agent notes each fetch and fails on the text `bad`; with its topic, notes and assignments."""
+    """An app whose agent notes each fetch and fails on the text `bad`; with its notes."""
     await crew.create("ratings", partitions=2)
-    notes, assignments = [], []
-    app = BatchApp(crew.settings, 2, assignments.append)
-    topic = app.batched_topic(crew.topic("ratings"))
+    notes, app = [], BatchApp(crew.settings, 2)
 
-    @app.agent(topic)
+    @app.agent(app.batched_topic("ratings"), name="noting")
     async def agent(stream):
         async for delivery in stream:
             with delivery as batches:
@@ -30,22 +29,23 @@ async def joined(crew):
                 assert batches != "bad"
 
     await app.join()
-    await eventually(lambda: frozenset({0, 1}) in assignments)
-    yield app, topic, notes
+    await eventually(lambda: app.assigned == {0, 1})
+    yield app, notes
     await app.leave()
     await app.stop()
 
 
 async def test_an_agent_gets_each_fetch_whole_before_the_next_is_made_and_its_error_ends_the_feed(joined):
-    app, topic, notes = joined
+    app, notes = joined
     fetches = iter([{"many": [b"records"]}, {}, "bad"])
 
     async def poll():
         notes.append("poll")
         return next(fetches)
 
+    app.stages["noting"] = SimpleNamespace(poll=poll)
     with pytest.raises(AssertionError):
-        await app.feed(topic, poll, asyncio.Event())
+        await app.feed("noting", asyncio.Event())
     assert notes == ["poll", {"many": [b"records"]}, "poll", {}, "poll", "bad"]
 
 
@@ -64,15 +64,20 @@ async def test_faust_tables_read_any_partitions_rows_and_take_no_writes(crew):
     crew.set({"partitions": 2})
     await crew.send("ratings", ratings(10, stars=4))
     await crew.run(hand := await crew.hand())
-    app = BatchApp(crew.settings, 2, print, Table=RedisTable)
-    items, users = (app.Table(name, options={"context": hand.context, "stage": name}) for name in ("items", "users"))
+    items, users = hand.app.tables["items"], hand.app.tables["users"]
 
-    assert items["i3"]["histogram"] == [0, 0, 0, 2, 0]
-    assert users["u7"]["activity"] == 1
+    assert (items["i3"].mean, items["i3"].ratings, users["u7"].ratings) == (4, 2, 1)
+    assert "i3" in items
     assert "i9" not in items
     assert (sorted(items), len(users)) == (["i0", "i1", "i2", "i3", "i4"], 10)
     with pytest.raises(TypeError, match="only through its agent"):
         items["i3"] = {}
+
+
+@pytest.mark.parametrize("addition", ["agent", "topic", "Table", "GlobalTable", "timer", "crontab", "task", "page"])
+async def test_the_workers_own_app_refuses_what_would_never_run_and_says_what_to_do(crew, addition):
+    with pytest.raises(TruestarError, match=rf"no further app\.{addition}.*faust\.App of your own.*stream\.api"):
+        getattr((await crew.hand()).app, addition)("anything")
 
 
 @given(st.integers(1, 12), st.lists(st.lists(st.integers(0, 14), unique=True), min_size=1, max_size=5))

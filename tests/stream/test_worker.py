@@ -124,5 +124,6 @@ def test_a_broker_that_never_answers_gives_one_line(monkeypatch):
 
 
 def test_a_worker_does_not_load_polars():
-    code = "import sys, stream.commands.worker, stream.worker.main as w; w.compile_kernels(); print('polars' in sys.modules)"
+    code = "import sys, stream.commands.worker, stream.worker.main as w; w.compile_kernels()"
+    code += "; print('polars' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT).stdout == "False\n"

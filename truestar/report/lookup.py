@@ -1,6 +1,7 @@
 """One item or one user, read by key."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -77,6 +78,18 @@ class Lookup:
                 codes.setdefault(partition, []).append(code)
         found = {item.item: item for partition, some in codes.items() for item in items_at(partition, np.array(some))}
         return [found[name] for name in dict.fromkeys(names) if name in found]
+
+    def item(self, name: str) -> Item | None:
+        return next(iter(self.items([name])), None)
+
+    def names(self, kind: str) -> Iterator[str]:
+        """Of all `items` or `users`."""
+        for partition in getattr(self.state, kind):
+            names = partition.ids(kind.removesuffix("s")).texts()
+            if kind == "users":
+                rows = partition.table("users", "seen", "banned")
+                names = list(itertools.compress(names, rows["seen"] | rows["banned"]))
+            yield from names
 
     def user(self, name: str) -> User | None:
         return found[0] if (found := self._user_with_ratings(name)) else None

@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 from aiohttp import ClientSession
 
+from state.reader import reading
 from stream.runtime.monitor import Monitor
 from stream.servers.child import free_port, listening
 from stream.web import serve
@@ -56,8 +57,9 @@ class Client:
 async def serving(live, overrides, monitor=None):
     """A session with a server in this process, which has the live workers' state and settings of its own."""
     settings = with_overrides(live.pipeline.settings, {"http": Client().address} | overrides)
-    async with serve(settings, monitor or Monitor()), ClientSession(f"http://{settings.http}") as session:
-        yield session
+    with reading(settings) as lookup:
+        async with serve(settings, monitor or Monitor(), lookup), ClientSession(f"http://{settings.http}") as session:
+            yield session
 
 
 def start_workers(pipeline, count):

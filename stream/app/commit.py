@@ -16,6 +16,7 @@ from stream.kafka.writer import Parcel, send
 from stream.runtime.context import Context
 from stream.runtime.monitor import StageMonitor
 from stream.runtime.retry import persist
+from truestar.events.batch import Batch
 from truestar.kernel.table import Table
 
 _FRESH_SECONDS = 1.0
@@ -24,13 +25,18 @@ _FRESH_SECONDS = 1.0
 
 @dataclass
 class Draft:
-    """One partition's batch, applied in memory only."""
+    """One partition's next commit, so far in memory only."""
 
     lease: Lease
-    tables: Mapping[str, Table]
-    outbox: list[Parcel]
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    batches: list[Batch] = field(default_factory=list)  # the events that it stands for
+    outbox: list[Parcel] = field(default_factory=list)
     premises: Premises = field(default_factory=Premises)
     counts: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def partition(self) -> int:
+        return self.lease.place.partition
 
 
 def outbox_from(stored: bytes) -> list[Parcel]:
