@@ -5,6 +5,7 @@ traceback; here they get JSON. Every use of aiohttp's internals is in this modul
 import asyncio
 from typing import Any
 
+import yarl._url
 from aiohttp import StreamReader, web
 from aiohttp.http_exceptions import HttpProcessingError, LineTooLong
 
@@ -97,5 +98,14 @@ class _StrictParser:
             # Only a query may be long: routing takes time in the square of a path's length, on the event loop.
             if len(request.path) - len(request.url.raw_query_string) > self._path_bytes:
                 raise _PathTooLong(message=f"a path has at most {self._path_bytes} bytes (limits.id_bytes)")
+            if len(request.path) > _LINE_BYTES:
+                _forget_addresses()
             self._body = body
         return requests, upgraded, tail
+
+
+def _forget_addresses() -> None:
+    """aiohttp's URL library keeps the last 128, so anyone could make a worker hold hundreds of megabytes."""
+    for function in vars(yarl._url).values():
+        if hasattr(function, "cache_parameters"):
+            function.cache_clear()

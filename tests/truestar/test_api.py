@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 import truestar
 from stream.cli import main
-from tests.truestar.guard.site import Site, log_of
+from tests.truestar.methods.guard.site import Site, log_of
 from truestar import Engine, TruestarError, replay
 
 

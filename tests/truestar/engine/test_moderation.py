@@ -3,7 +3,7 @@ import polars as pl
 import pytest
 
 from tests.truestar.engine.streams import batch_of
-from tests.truestar.guard.site import DAY, Site
+from tests.truestar.methods.guard.site import DAY, Site
 from truestar import Result, Settings
 from truestar.engine.local import LocalPipeline
 from truestar.engine.refinement.advice import advise

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.truestar.refinement.sites import Site
+from tests.truestar.methods.guard.whole_graph.sites import Site
 from truestar.errors import TruestarError
 from truestar.lab.vote_attack import VoteAttack, attack_votes
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.truestar.methods.guard.whole_graph.sites import Site
 from tests.truestar.methods.logs import log_of
-from tests.truestar.refinement.sites import Site
 from truestar.events.log import Votes
 from truestar.methods import user2vec
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.truestar.refinement.sites import Site, findings_of
+from tests.truestar.methods.guard.whole_graph.sites import Site, findings_of
 
 TARGET = 0
 

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.truestar.refinement.sites import DAYS, Site, findings_of
+from tests.truestar.methods.guard.whole_graph.sites import DAYS, Site, findings_of
 from truestar.events.log import Log, Ratings
 from truestar.scale import FIVE_STARS, Scale
 

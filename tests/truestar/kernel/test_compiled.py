@@ -93,3 +93,50 @@ def test_numba_takes_the_stamp(tmp_path, monkeypatch):
         return sum(kernel.stats.cache_misses.values())
 
     assert [compilations(stamp) for stamp in ("old", "old", "new")] == [1, 0, 1]
+
+
+WITH_METHODS = """
+from typing import NamedTuple
+from truestar.kernel.compiled import lean, with_compiled_methods
+
+class Fields(NamedTuple):
+    factor: int
+
+@with_compiled_methods
+class Base(Fields):
+    def scale(self, x):
+        return self.factor * x
+
+    def shift(self, x):
+        return x + 1
+
+@lean
+def run(method, x):
+    return method.shift(method.scale(x))
+"""
+OVERRIDE = """
+from base import Base
+
+class Other(Base):
+    def shift(self, x):
+        return x + {}
+"""
+CALLER = """
+import sys
+from base import Base, run
+from other import Other
+
+assert (run(Base(2), 3), run(Other(2), 3)) == (7, int(sys.argv[1]))
+print(sum(run.stats.cache_misses.values()))
+"""
+
+
+def test_a_kernel_calls_a_subclass_and_notices_when_only_that_changes(image):
+    (image / "base.py").write_text(WITH_METHODS)
+    (image / "kernel.py").write_text(CALLER)
+
+    def compilations(shift):
+        (image / "other.py").write_text(OVERRIDE.format(shift))
+        return start(image, 6 + shift)[0]
+
+    assert [compilations(shift) for shift in (10, 10, 200)] == [2, 0, 1]

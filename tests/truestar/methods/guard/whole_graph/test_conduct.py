@@ -3,8 +3,8 @@ from statistics import mean
 import numpy as np
 import pytest
 
+from tests.truestar.methods.guard.whole_graph.sites import Site, findings_of
 from tests.truestar.methods.logs import log_of, random_rows
-from tests.truestar.refinement.sites import Site, findings_of
 
 
 def plain_conduct(rows, held):

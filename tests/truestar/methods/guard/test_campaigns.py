@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.truestar.guard.site import DAY, START, Site, log_of, rows
+from tests.truestar.methods.guard.site import DAY, START, Site, log_of, rows
 from truestar import Scale, replay
 
 TARGETS = range(5)
