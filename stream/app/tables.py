@@ -60,8 +60,8 @@ class RedisStore(Store[str, Any]):
         raise TypeError(f"table {self.table_name} changes only through its agent: send it a rating or a command")
 
     # Faust's own would look for a dictionary behind the store.
-    __contains__, keys, values, items = Mapping.__contains__, Mapping.keys, Mapping.values, Mapping.items  # type: ignore[assignment]
-    update = clear = _refuse  # type: ignore[assignment]
+    __contains__, keys, values, items = Mapping.__contains__, Mapping.keys, Mapping.values, Mapping.items
+    update = clear = _refuse
     __setitem__ = __delitem__ = apply_changelog_batch = reset_state = backup_partition = restore_backup = _refuse  # type: ignore[assignment]
 
 
