@@ -30,7 +30,7 @@ def signs_of(graph: Opinions, bloc: Bloc) -> Signs:
     activity = graph.activity[bloc.audience.users] / np.median(graph.activity[bloc.members])
     return Signs(
         size=int(np.count_nonzero(bloc.odds[bloc.inside] > 0)),
-        evidence=bloc.evidence,
+        evidence=bloc.evidence - _affinity(graph, bloc),
         gap=np.average(targets.gap, weights=targets.hits),
         timing=timing(bloc.audience).mean(),
         cohesion=_cohesion(bloc, (activity >= 1 / PEER_FACTOR) & (activity <= PEER_FACTOR)),
@@ -48,6 +48,26 @@ def is_ring(signs: Signs, settings: Rings) -> bool:
         and apart >= 1
         and signs.cohesion >= max(settings.min_cohesion, settings.mild_cohesion / apart)
     )
+
+
+def _affinity(graph: Opinions, bloc: Bloc) -> float:
+    """Nats of the bloc's evidence that the targets explain by belonging together.
+
+    The search counts each hit as a separate coincidence. But whoever rates one film of a series is likely to rate
+    the next, and the dissenters show how much likelier: a member's further hits are that much less surprising.
+    """
+    audience, hits = bloc.audience, bloc.targets.hits
+    dissent = ~bloc.inside[audience.who] & ~audience.takes_stance
+    who, target = audience.who[dissent], audience.target[dissent]
+    dissenters = np.bincount(target, minlength=len(hits))
+    # Dissenters stand in for the members on their target, so that one popular target cannot drown out the rest.
+    weight = (hits / (dissenters + IMAGINED_LONERS))[target]
+    came = np.bincount(target, np.bincount(who, weight)[who] - weight, len(hits))
+    other_ratings = np.bincount(target, weight * (graph.activity[audience.users[who]] - 1), len(hits))
+    by_chance = (other_ratings.sum() - other_ratings) * dissenters / len(graph.user)
+    lift = np.divide(came, by_chance, out=np.ones(len(hits)), where=by_chance > 0).clip(1)
+    further = max(0, 1 - len(bloc.members) / hits.sum())
+    return further * (hits @ np.log(lift))
 
 
 def _cohesion(bloc: Bloc, peer: np.ndarray) -> float:

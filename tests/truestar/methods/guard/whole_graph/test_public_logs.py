@@ -35,6 +35,10 @@ def test_clean_logs_have_next_to_no_lockstep(data, name):
     assert np.isin(known, log.ratings.item[marked]).mean() < 0.005
 
 
+def test_the_fans_of_a_film_series_are_no_ring(data):
+    assert not replay(data / "movietweetings" / "ratings.csv").users["ring"].sum()
+
+
 @pytest.mark.parametrize("name", ["Target_Push_32_05", "Target_Nuke_2_30", "Average_Push_100_05", "Popular_Nuke_50_10"])
 def test_published_attacks_are_found(data, movielens, name):
     attack = detection.attack_file(movielens, data / "ml-100k-attacks" / f"{name}.csv")

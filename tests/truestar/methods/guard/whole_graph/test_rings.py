@@ -122,6 +122,41 @@ def test_fans_who_rate_a_good_series_together_are_no_ring(fans, values):
     assert not site.analyse().lockstep.any()
 
 
+def series_beside_a_hit(critics_follow_it):
+    """Seven accounts like five mediocre films. The first film is widely rated, and the rest by ten critics each."""
+    site = Site()
+    series = np.arange(400, 405)
+    site.log = replace(site.log, items=pl.concat([site.log.items, pl.Series([f"s{k}" for k in series])]))
+    site.merit = np.append(site.merit, np.full(5, 2.9))
+    site.rate(site.regulars[::3], series[:1], days=(0, DAYS))
+    critics = site.accounts(40)
+    site.browse(critics, 10)
+    if critics_follow_it:
+        site.rate(critics[:20], series[:1], days=(0, DAYS))
+    for film, own in zip(series[1:], np.split(critics, 4), strict=True):
+        seen_by = site.rng.choice(critics[:20], 10, replace=False) if critics_follow_it else own
+        site.rate(seen_by, [film], days=(0, DAYS))
+    fans = site.accounts(7)
+    site.browse(fans, 10)
+    site.rate(fans, series, [4, 5, 5], days=(0, DAYS), work=True)
+    return site
+
+
+def test_fans_of_a_series_that_others_dislike_are_no_ring():
+    assert not series_beside_a_hit(critics_follow_it=True).analyse().ring.any()
+
+
+def test_the_same_ratings_of_films_with_no_audience_in_common_are_a_ring():
+    site = series_beside_a_hit(critics_follow_it=False)
+    assert_caught(site, site.analyse())
+
+
+def test_one_dissenting_decoy_does_not_pass_a_rings_targets_off_as_a_series():
+    site, _ = ringed(accounts=8, turnout=1)
+    site.rate(site.accounts(1), TARGETS, [2])
+    assert_caught(site, site.analyse())
+
+
 def test_three_accounts_are_too_few():
     assert not ringed(accounts=3, targets=np.arange(30), turnout=1)[0].analyse().ring.any()
 
