@@ -16,7 +16,7 @@ LEAST_FACTION_SHARE = 0.4
 RING_SHARE = 0.85
 """The share at which a faction stands alone. Regulars who read every review of a new release stay below it."""
 FEWEST_REVIEWS = 3
-"""Reviews of one item on which a voter must be in such a faction to be taken for a member."""
+"""Reviews on which a voter must do the same thing for it to be a habit: join a faction, or favour an author."""
 IMAGINED_THROWAWAYS = 50
 """Votes by throwaway accounts imagined elsewhere: until a site shows that they are rare, they are ordinary."""
 

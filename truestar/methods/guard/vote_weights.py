@@ -1,4 +1,4 @@
-"""The worth of each vote on a review: nothing if it is a ring's or a faction's work, or a twin's favour."""
+"""The worth of each vote on a review: nothing for a ring's, a faction's or a twin's, and less for a follower's."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,13 @@ import numpy as np
 import polars as pl
 
 from truestar.events.log import TOP_VOTE, Log
-from truestar.methods.guard.factions import find_factions, weigh_throwaways
+from truestar.methods.guard.factions import FEWEST_REVIEWS, find_factions, weigh_throwaways
+from truestar.methods.guard.followers import weigh_followers
 from truestar.methods.guard.rings.opinions import APPROVAL, of_votes, stars_of
 from truestar.methods.guard.rings.search import find_rings
 from truestar.methods.user2vec import cosines, embed
 from truestar.settings import Settings
 
-FEWEST_FAVOURS = 3
-"""Top votes between two accounts, in either direction, before their likeness is held against them."""
 TWIN_SHARE = 0.5
 """Share of a review's votes that twins must cast: a few friends among many readers change little."""
 
@@ -24,7 +23,7 @@ class VoteFindings(NamedTuple):
 
 
 def inspect_votes(log: Log, settings: Settings) -> VoteFindings:
-    """Test for factions, throwaway accounts, twins and lockstep."""
+    """Test for factions, throwaway accounts, twins, lockstep and followers."""
     votes = _table(log)
     factional, crews = find_factions(votes, settings.rings)
     weight = weigh_throwaways(votes, settings.rings) * ~(factional | _from_twins(log, votes, settings))
@@ -32,7 +31,7 @@ def inspect_votes(log: Log, settings: Settings) -> VoteFindings:
     for ring in find_rings(graph, settings.rings):
         weight[ring.rows] = 0
         crews.append(graph.log_user[ring.members])
-    return VoteFindings(weight, crews)
+    return VoteFindings(weight * weigh_followers(log, weight > 0, settings.rings), crews)
 
 
 def weigh_members(log: Log, ring: np.ndarray, settings: Settings) -> np.ndarray:
@@ -77,7 +76,7 @@ def _table(log: Log) -> pl.DataFrame:
 def _from_twins(log: Log, votes: pl.DataFrame, settings: Settings) -> np.ndarray:
     """Top votes traded by accounts that User2Vec cannot tell apart: a ring too small for the other tests."""
     pair = pl.min_horizontal("voter", "author"), pl.max_horizontal("voter", "author").alias("other")
-    repeated = pl.col("top") & (pl.col("top").sum().over(pair) >= FEWEST_FAVOURS)
+    repeated = pl.col("top") & (pl.col("top").sum().over(pair) >= FEWEST_REVIEWS)
     favours = _deciding(votes, votes.with_columns(top=log.votes.value == TOP_VOTE).select(repeated).to_series())
     if not favours.any():
         return favours.to_numpy()
