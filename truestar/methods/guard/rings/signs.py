@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.methods.guard.rings.blocs import Bloc, timing
-from truestar.methods.guard.rings.opinions import Opinions
+from truestar.methods.guard.rings.opinions import SIDES, Opinions
 from truestar.settings.refinement import Rings
 
 PEER_FACTOR = 2.0
 """An outsider is compared with the members if its activity is within this factor of theirs."""
 IMAGINED_LONERS = 2
-"""Dissenters with no other target, added so that one or two real ones cannot clear a ring."""
+"""Outsiders imagined on each target, so that one or two real ones cannot clear a ring."""
 BURST_TIMING = 1.0
 """Nats of timing from which a bloc is a burst: about two thirds of the dissenters are outside its windows."""
 
@@ -26,12 +26,11 @@ class Signs(NamedTuple):
 
 
 def signs_of(graph: Opinions, bloc: Bloc) -> Signs:
-    targets = bloc.targets
     activity = graph.activity[bloc.audience.users] / np.median(graph.activity[bloc.members])
     return Signs(
         size=int(np.count_nonzero(bloc.odds[bloc.inside] > 0)),
         evidence=bloc.evidence - _affinity(graph, bloc),
-        gap=np.average(targets.gap, weights=targets.hits),
+        gap=_gap(graph, bloc),
         timing=timing(bloc.audience).mean(),
         cohesion=_cohesion(bloc, (activity >= 1 / PEER_FACTOR) & (activity <= PEER_FACTOR)),
         purity=_purity(bloc, activity <= PEER_FACTOR),
@@ -48,6 +47,22 @@ def is_ring(signs: Signs, settings: Rings) -> bool:
         and apart >= 1
         and signs.cohesion >= max(settings.min_cohesion, settings.mild_cohesion / apart)
     )
+
+
+def _gap(graph: Opinions, bloc: Bloc) -> float:
+    """Stars from the targets' other raters, or from those who rated meanwhile and later if they are closer.
+
+    When products break, the people who rate many of them complain together, and everyone after them agrees.
+    """
+    audience, targets = bloc.audience, bloc.targets
+    overall = np.average(targets.gap, weights=targets.hits)
+    starts, sizes = targets.bounds[:-1], np.diff(targets.bounds)
+    own = np.add.reduceat(graph.stars[targets.rows], starts) / sizes
+    since = audience.in_window | (audience.rows > targets.rows[starts + sizes // 2][audience.target])
+    since &= ~bloc.inside[audience.who] & graph.counted[audience.rows]
+    gaps = ((own[audience.target] - graph.stars[audience.rows]) * SIDES[targets.stance][audience.target])[since]
+    imagined = IMAGINED_LONERS * len(sizes)
+    return min(overall, (gaps.sum() + imagined * overall) / (len(gaps) + imagined))
 
 
 def _affinity(graph: Opinions, bloc: Bloc) -> float:

@@ -157,6 +157,14 @@ def test_one_dissenting_decoy_does_not_pass_a_rings_targets_off_as_a_series():
     assert_caught(site, site.analyse())
 
 
+@pytest.mark.parametrize("confirmed", [False, True])
+def test_the_first_to_complain_are_no_ring_once_later_raters_agree(confirmed):
+    site, crew = ringed(values=(1, 2), days=(DAYS, DAYS + 20))
+    for item in TARGETS:
+        site.rate(site.accounts(20), [item], (1, 2) if confirmed else (3, 4), days=(DAYS + 20, DAYS + 200))
+    assert site.analyse().ring[crew].any() != confirmed
+
+
 def test_three_accounts_are_too_few():
     assert not ringed(accounts=3, targets=np.arange(30), turnout=1)[0].analyse().ring.any()
 
