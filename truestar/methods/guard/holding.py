@@ -15,9 +15,12 @@ _FRINGE = 8
 
 
 @allocating
-def hold_campaigns(guard: Record, site: Record, setting: Record, entries: np.ndarray) -> Finding:
-    """Set `hold` on the entries that belong to a campaign, and return the strongest finding."""
-    size, strongest = len(entries), no_finding()
+def hold_campaigns(guard: Record, site: Record, settings: np.ndarray, entries: np.ndarray) -> Finding:
+    """Set `hold` on the entries that belong to a campaign, and return the strongest finding.
+
+    The setting comes in its array, since Numba frees an array while a record of it is still in use.
+    """
+    size, strongest, setting = len(entries), no_finding(), settings[0]
     left, positions, clocks = np.empty(size, ENTRY), np.empty(size, np.int64), np.empty((3, size + 1))
     for _ in range(_MOST_RUNS):
         count = _without_held(entries, left, positions)

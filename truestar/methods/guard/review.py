@@ -67,7 +67,7 @@ def review_item(guard: Record, tables: ItemTables, code: int, depth: int, hindsi
     if depth < item.arrivals:
         _keep_closed_holds(tables, item, entries)
 
-    strongest = hold_campaigns(guard, tables.site.at[0], setting[0], entries)
+    strongest = hold_campaigns(guard, tables.site.at[0], setting, entries)
     _hold_lockstep(entries)
     _enforce(guard, tables, item, entries, time)
     _update_case(guard, tables, code, entries, strongest, hindsight, time)
