@@ -46,9 +46,9 @@ def test_totals(lookup, result):
 
 def test_the_audit_log_says_who_when_and_why(lookup, result):
     assert result.audit.rows() == [
-        (1_735_700_000, "confirm", None, TARGET, None, None, "=ops", "<b>bought</b>"),
-        (1_735_700_001, "ban", "영화", None, None, None, "ops", None),
-        (1_735_700_002, "release", None, TARGET, None, 5, "ops", None),
+        (1_735_700_000, "confirm", None, TARGET, None, None, "=ops", "<b>bought</b>", None),
+        (1_735_700_001, "ban", "영화", None, None, None, "ops", None, None),
+        (1_735_700_002, "release", None, TARGET, None, 5, "ops", None, None),
     ]
     assert [entry.action for entry in lists.audit_log(lookup.state, Page(2, 1)).entries] == ["ban", "confirm"]
     assert [entry.action for entry in lookup.audit(5, item=TARGET)] == ["release", "confirm"]
