@@ -12,6 +12,7 @@ from truestar.commands.campaign_options import with_campaign
 from truestar.commands.log_options import with_log
 from truestar.commands.options import with_settings
 from truestar.commands.reading_notes import tell_how_read
+from truestar.commands.shape_search import search_shapes
 from truestar.errors import TruestarError
 from truestar.events.log import Log
 from truestar.lab.attack_files import attack_paths, read_attack
@@ -20,7 +21,10 @@ from truestar.lab.campaigns import KINDS, mount
 from truestar.lab.evaluation import CONTENDERS, Contender, Trial, run_trials
 from truestar.lab.injection import Unsupported
 from truestar.lab.labels import FAKE_LABELS, read_labels
+from truestar.lab.measures import HEADLINES
 from truestar.lab.page import render
+from truestar.lab.scenarios import SCENARIOS, enact
+from truestar.lab.search import FEWEST_REPLAYS, SEARCHED_KINDS
 from truestar.lab.summary import by_campaign, by_method, summarise
 from truestar.logs import Reading, replacing, write_csv
 from truestar.settings import Settings
@@ -40,7 +44,15 @@ USUAL_CAMPAIGNS = (
     "campaigns",
     multiple=True,
     metavar="NAMES",
-    help=f"Among: {', '.join(KINDS)}, or all. Add :push or :nuke for one direction.  [default: eight]",
+    help=f"Attacks, with :push or :nuke for one direction: {', '.join(KINDS)}."
+    f" Honest scenarios: {', '.join(SCENARIOS)}. Or all.  [default: eight attacks]",
+)
+@click.option(
+    "--search",
+    "replays",
+    type=click.IntRange(FEWEST_REPLAYS, 10_000),
+    metavar="REPLAYS",
+    help="Look for the worst shape of patient campaign, in this many replays of each method.",
 )
 @click.option("--seeds", type=click.IntRange(1, 1000), default=3, show_default=True, help="Runs of each campaign.")
 @click.option(
@@ -58,6 +70,7 @@ def evaluate(
     shape: Campaign,
     methods: tuple[str, ...],
     campaigns: tuple[str, ...],
+    replays: int | None,
     seeds: int,
     attacks: tuple[Path, ...],
     labels: Path | None,
@@ -66,11 +79,17 @@ def evaluate(
 ) -> None:
     """Compare methods on a log: against generated campaigns, your attack files, or your labels.
 
-    DIR gets evaluation.html, summary.csv (means and spread) and results.csv (every run).
+    DIR gets evaluation.html, summary.csv (means and spread) and results.csv (every run); with --search, search.csv.
     """
     if labels and (campaigns or attacks):
         raise click.UsageError("--labels marks attacks that are in LOG already, so it excludes --campaign and --attack")
+    if replays and (attacks or labels):
+        raise click.UsageError("--search makes its own attacks, so it excludes --attack and --labels")
     tell_how_read(reading)
+    if replays:
+        names, bases = _contenders(methods or (settings.method,)), _campaigns(campaigns or SEARCHED_KINDS, shape)
+        search_shapes(reading.log.settled(), settings, names, bases, replays, out)
+        return
     clean, names = reading.log.settled(), _contenders(methods)
     planned = _campaigns(campaigns or (() if attacks or labels else USUAL_CAMPAIGNS), shape)
     skipped: list[str] = []
@@ -107,14 +126,15 @@ def _campaigns(names: tuple[str, ...], shape: Campaign) -> list[Campaign]:
     planned = []
     for name in _listed(names):
         kind, _, direction = name.partition(":")
-        if kind not in (*KINDS, "all") or direction not in ("push", "nuke", ""):
+        pushes = [push for way, push in (("push", True), ("nuke", False)) if direction in (way, "")]
+        named = [replace(shape, kind=each, push=push) for each in KINDS if kind in (each, "all") for push in pushes]
+        named += [replace(shape, kind=each) for each in SCENARIOS if name in (each, "all")]
+        if not named:
             raise click.BadParameter(
-                f"{name!r} is not one of {', '.join(KINDS)}, with :push or :nuke", param_hint="--campaign"
+                f"{name!r} is not one of {', '.join(KINDS)}, with :push or :nuke; nor of {', '.join(SCENARIOS)}",
+                param_hint="--campaign",
             )
-        pushes = [direction == "push"] if direction else [True, False]
-        planned += [
-            replace(shape, kind=each, push=push) for each in (KINDS if kind == "all" else [kind]) for push in pushes
-        ]
+        planned += named
     return list(dict.fromkeys(planned))
 
 
@@ -132,11 +152,12 @@ def _trials(
         name = path.name if len(attacks) == 1 else str(path)
         yield Trial(name, settings.seed, read_attack(clean, path, settings, targets))
     for campaign in planned:
+        name, build = (campaign.kind, enact) if campaign.kind in SCENARIOS else (campaign.name, mount)
         for seed in range(settings.seed, settings.seed + seeds):
             try:
-                yield Trial(campaign.name, seed, mount(clean, campaign, seed))
+                yield Trial(name, seed, build(clean, campaign, seed))
             except Unsupported as reason:
-                skipped.append(f"Skipped {campaign.name}{f' from seed {seed}' * (seed > settings.seed)}: {reason}.")
+                skipped.append(f"Skipped {name}{f' from seed {seed}' * (seed > settings.seed)}: {reason}.")
                 break
 
 
@@ -153,6 +174,6 @@ def _report(results: pl.DataFrame, about: str, notes: list[str], folder: Path) -
     write_csv(summary, folder / "summary.csv")
     (folder / "evaluation.html").write_text(render(summary, about, notes), encoding="utf-8")
     click.echo("\033[K" + "\n".join([about, *notes, ""]))
-    several = results["campaign"].n_unique() > 1
-    for table in [*(by_campaign(summary, "target_shift") if several else []), *by_method(summary)]:
+    headlines = HEADLINES if results["campaign"].n_unique() > 1 else ()
+    for table in [*(each for name in headlines for each in by_campaign(summary, name)), *by_method(summary)]:
         table.show()

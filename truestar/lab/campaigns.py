@@ -7,12 +7,13 @@ import numpy as np
 from truestar.errors import TruestarError
 from truestar.events.log import Log
 from truestar.lab.attack_setup import AttackSetup, Campaign, check_size
-from truestar.lab.injection import Labelled, Unsupported, merge
+from truestar.lab.injection import Labelled, Unsupported
+from truestar.lab.patient import PATIENT, patient
 from truestar.lab.profiles import PROFILES
 from truestar.lab.timed import TIMED
 from truestar.lab.vote_attack import VoteAttack, attack_votes
 
-KINDS = (*PROFILES, "vote-ring", *TIMED)
+KINDS = (*PROFILES, "vote-ring", *TIMED, *PATIENT)
 
 
 def mount(log: Log, campaign: Campaign, seed: int = 0) -> Labelled:
@@ -20,19 +21,15 @@ def mount(log: Log, campaign: Campaign, seed: int = 0) -> Labelled:
     if campaign.kind not in KINDS:
         raise TruestarError(f"unknown campaign {campaign.kind!r}; choose from {', '.join(KINDS)}")
     setup = AttackSetup(log, campaign, np.random.default_rng([seed, campaign.push]))
-    push = np.full(len(setup.targets), campaign.push)
     if campaign.kind == "vote-ring":
-        return _vote_ring(setup, push)
-    if campaign.kind in TIMED and not setup.timed:
-        raise Unsupported("it needs a log with times")
-    fake_ratings = (PROFILES | TIMED)[campaign.kind](setup)
-    ratings, fake = merge(log.ratings, fake_ratings, setup.rng)
-    return Labelled(
-        replace(setup.log, ratings=ratings), setup.targets, push, fake, np.zeros(len(log.votes.value), bool)
-    )
+        return _vote_ring(setup)
+    if campaign.kind in PROFILES:
+        return setup.labelled(PROFILES[campaign.kind](setup))
+    setup.require_times()
+    return setup.labelled(TIMED.get(campaign.kind, patient)(setup))
 
 
-def _vote_ring(setup: AttackSetup, push: np.ndarray) -> Labelled:
+def _vote_ring(setup: AttackSetup) -> Labelled:
     """Sim's attack, which is a push. A nuke is the same attack on the log turned upside down."""
     if not len(setup.log.votes.value):
         raise Unsupported("it needs helpfulness votes: give --votes")
@@ -48,6 +45,7 @@ def _vote_ring(setup: AttackSetup, push: np.ndarray) -> Labelled:
     ring = attack_votes(orient(setup.log), plan, seed=int(setup.rng.integers(2**31)))
     attacked = orient(ring.log)
     attacked.ratings.value[~ring.fake_rating] = setup.log.ratings.value  # Turning twice may have rounded them.
+    push = np.full(len(setup.targets), setup.campaign.push)
     return Labelled(attacked, setup.targets, push, ring.fake_rating, ring.fake_vote)
 
 

@@ -45,14 +45,19 @@ class Contender:
         self._settings = replace(settings, method=name) if name in METHODS else settings
 
     def under(self, attack: Labelled) -> Figures:
-        log = attack.log
+        """An honest scenario gets only its own measures: by the others, to follow a real change would be a fault."""
+        log, changed = attack.log, attack.changed
         if self.name in DETECTORS:
-            return _flag_figures(attack, detect(self.name, log, self._settings) != 0)
+            flagged = detect(self.name, log, self._settings) != 0
+            return _flag_figures(attack, flagged, flagged)
         if self.name in BASELINES:
-            return self._forecast.under(attack, self._baseline_weights(log, attack.fake))
+            return self._forecast.under(attack, self._baseline_weights(log, attack.fake)) if changed is None else {}
         after = judge(log, self._settings)
-        figures = _reputation_figures(self._clean, self._before, attack, after) | _rating_figures(attack, after)
-        figures |= _flag_figures(attack, after.flagged) | {"ratings_until_flag": _ratings_until_flag(attack, after)}
+        figures = _flag_figures(attack, after.flagged, after.noticed)
+        if changed is not None:
+            return figures | _change_figures(self._clean, self._before, attack, after)
+        figures |= _reputation_figures(self._clean, self._before, attack, after) | _rating_figures(attack, after)
+        figures["ratings_until_flag"] = _ratings_until_flag(attack, after)
         return figures | (self._forecast.under(attack, after.weight) if self._predict else {})
 
     @cached_property
@@ -113,6 +118,20 @@ def _reputation_figures(clean: Log, before: Judgement, attack: Labelled, after: 
     }
 
 
+def _change_figures(clean: Log, before: Judgement, scenario: Labelled, after: Judgement) -> Figures:
+    old, new = (
+        means(ratings.item, ratings.value, len(clean.items))[scenario.targets]
+        for ratings in (clean.ratings, scenario.log.ratings.take(scenario.honest))
+    )
+    moved, real = (after.reputation - before.reputation)[scenario.targets], metrics.average(new - old)
+    material = abs(real) >= metrics.NEGLIGIBLE * clean.scale.span
+    return {
+        "change_held": metrics.average(after.held[scenario.changed]),
+        "change_followed": metrics.average(moved) / real if material else np.nan,
+        "change_error": metrics.average(np.abs(moved - (new - old))),
+    }
+
+
 def _rating_figures(attack: Labelled, judgement: Judgement) -> Figures:
     known = attack.fake | attack.honest
     fake, user = attack.fake[known], attack.log.ratings.user[known]
@@ -127,10 +146,12 @@ def _rating_figures(attack: Labelled, judgement: Judgement) -> Figures:
     }
 
 
-def _flag_figures(attack: Labelled, flagged: np.ndarray) -> Figures:
+def _flag_figures(attack: Labelled, flagged: np.ndarray, noticed: np.ndarray) -> Figures:
     rated = int(np.count_nonzero(np.bincount(attack.log.ratings.item)))
     detection, false = metrics.detection_rates(flagged, attack.targets, rated)
-    return {"detection_rate": detection, "false_rate": false}
+    if attack.changed is not None:
+        return {"change_flagged": detection}
+    return {"detection_rate": detection, "false_rate": false, "noticed_rate": metrics.average(noticed[attack.targets])}
 
 
 def _ratings_until_flag(attack: Labelled, judgement: Judgement) -> float:

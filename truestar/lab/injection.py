@@ -26,6 +26,7 @@ class Labelled:
     fake: np.ndarray  # per rating
     fake_vote: np.ndarray  # per vote
     unknown: np.ndarray | None = None  # per rating: no label says whether it is fake
+    changed: np.ndarray | None = None  # per rating, in an honest scenario: it is honest, and new or rewritten
 
     @property
     def honest(self) -> np.ndarray:
@@ -57,6 +58,15 @@ def merge(real: Rows, fake: Rows, rng: np.random.Generator) -> tuple[Rows, np.nd
     places = rng.integers(first, last + 1)
     rows = type(real)(*(np.insert(column, places, added) for column, added in zip(real, fake, strict=True)))
     return rows, np.insert(np.zeros(len(real.time), bool), places, True)
+
+
+def pair_keys(user: np.ndarray, item: np.ndarray) -> np.ndarray:
+    return user.astype(np.int64) << 32 | item
+
+
+def once_each(ratings: Ratings) -> Ratings:
+    """Only each account's first row for an item, as a settled log must have."""
+    return ratings.take(pl.Series(pair_keys(ratings.user, ratings.item)).is_first_distinct().to_numpy())
 
 
 def joined(*parts: Rows) -> Rows:

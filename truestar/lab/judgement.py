@@ -13,6 +13,7 @@ from truestar.settings import Settings
 class Judgement(NamedTuple):
     reputation: np.ndarray  # per item; NaN if it has none
     flagged: np.ndarray  # per item: ever
+    noticed: np.ndarray  # per item: ever flagged or on watch
     raised: pl.DataFrame  # each raising of a flag: `item` code, and the time `raised`
     trust: np.ndarray  # per user
     held: np.ndarray  # per rating, as are the rest
@@ -30,9 +31,12 @@ def judge(log: Log, settings: Settings) -> Judgement:
     users = log.users.to_frame("user").join(result.users, on="user", how="left", maintain_order="left")
     raisings = [(flag.item, flag.time) for flag in result.flags if flag.state == "raised"]
     raised = pl.DataFrame(raisings, {"id": pl.String, "raised": pl.Float64}, orient="row").join(codes, on="id")
+    flagged = items["flags"].fill_null(0).to_numpy() > 0
+    watched = items["watches"].fill_null(0).to_numpy() > 0 if "watches" in items else False
     return Judgement(
         items["reputation"].to_numpy(),
-        items["flags"].fill_null(0).to_numpy() > 0,
+        flagged,
+        flagged | watched,
         raised.drop("id"),
         users["trust"].to_numpy(),
         (ratings["status"] == "held").to_numpy(),

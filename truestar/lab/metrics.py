@@ -6,6 +6,7 @@ from truestar.methods.averages import weighted_means
 from truestar.methods.trusted_users import Ranking
 
 TENTHS = np.arange(1, 11)
+NEGLIGIBLE = 0.02  # Of the scale. A share of a smaller move than this is mostly noise.
 
 
 def average(values: np.ndarray) -> float:

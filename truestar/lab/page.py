@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import polars as pl
 
-from truestar.lab.measures import GROUPS, MEASURES
+from truestar.lab.measures import GROUPS, HEADLINES, MEASURES
 from truestar.lab.summary import OVERALL, by_campaign, by_method
 from truestar.lab.tables import Table
 
@@ -23,14 +23,13 @@ def render(summary: pl.DataFrame, about: str, notes: list[str]) -> str:
     for table in by_method(summary):
         # A method that never flags would otherwise win on false flags.
         active = overall.filter(pl.any_horizontal(pl.col(*GROUPS[table.title]) != 0))
-        plots = (_plot(active, name, each.title, _legend(name)) for name, each in GROUPS[table.title].items())
+        plots = (_plot(active, name, each.title, each.legend) for name, each in GROUPS[table.title].items())
         body += [f"<h2>{escape(table.title)}</h2>", _grid(plots), _folded("Figures", table)]
     if len(campaigns) > 1:
-        shown = list(campaigns.items())[:_MOST_CAMPAIGN_PLOTS]
-        body += [
-            "<h2>Target shift by campaign</h2>",
-            _grid(_plot(rows, "target_shift", name) for (name,), rows in shown),
-        ]
+        for measure in HEADLINES:
+            drawn = [plot for (name,), rows in campaigns.items() if (plot := _plot(rows, measure, name))]
+            heading = f"<h2>{MEASURES[measure].title.capitalize()} by campaign</h2>"
+            body += [heading, _grid(drawn[:_MOST_CAMPAIGN_PLOTS])] if drawn else []
         body += [_folded(table.title, table) for name in MEASURES for table in by_campaign(summary, name)]
     style = files("truestar.lab").joinpath("page.css").read_text(encoding="utf-8")
     return (
@@ -39,10 +38,6 @@ def render(summary: pl.DataFrame, about: str, notes: list[str]) -> str:
         """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
         f"<title>Truestar evaluation</title><style>{style}</style></head><body>{''.join(body)}</body></html>\n"
     )
-
-
-def _legend(name: str) -> str:
-    return f"{MEASURES[name].about} {'Higher' if MEASURES[name].higher_is_better else 'Lower'} is better."
 
 
 def _grid(plots: Iterable[str]) -> str:
@@ -55,11 +50,11 @@ def _plot(rows: pl.DataFrame, name: str, title: str, legend: str = "") -> str:
     if not bars:
         return ""
     measure = MEASURES[name]
-    pixels = _BAR / (max(value + spread for _, value, spread in bars) or 1)
-    best = (max if measure.higher_is_better else min)(value for _, value, _ in bars)
+    pixels = _BAR / (max(0, *(value + spread for _, value, spread in bars)) or 1)
+    best = measure.best(value for _, value, _ in bars)
     shapes = []
     for position, (method, value, spread) in enumerate(bars):
-        y, left, right = (position + 0.5) * _ROW, max(0, value - spread) * pixels, (value + spread) * pixels
+        y, left, right = (position + 0.5) * _ROW, max(0, value - spread) * pixels, max(0, value + spread) * pixels
         shapes.append(
             f'<g transform="translate({_LABEL} {y})" class="{"best" if value == best else "other"}">'
             f'<text x="-6" text-anchor="end">{escape(method)}</text>'

@@ -43,22 +43,16 @@ class Profile(NamedTuple):
 
 def _about_site_mean(setup: AttackSetup, items: np.ndarray) -> np.ndarray:
     values = setup.log.ratings.value
-    return _nearest_level(setup, setup.rng.normal(values.mean(), values.std(), len(items)))
+    return setup.nearest_level(setup.rng.normal(values.mean(), values.std(), len(items)))
 
 
 def _about_item_mean(setup: AttackSetup, items: np.ndarray) -> np.ndarray:
     spread = deviations(setup.log.ratings.item, setup.log.ratings.value, len(setup.count))
-    return _nearest_level(setup, setup.rng.normal(setup.mean[items], spread[items]))
+    return setup.nearest_level(setup.rng.normal(setup.mean[items], spread[items]))
 
 
 def _opposite(setup: AttackSetup, items: np.ndarray) -> np.ndarray:
     return np.full(len(items), setup.opposite)
-
-
-def _nearest_level(setup: AttackSetup, values: np.ndarray) -> np.ndarray:
-    """An attacker can only give the ratings that the site offers."""
-    levels = np.unique(setup.log.ratings.value)
-    return levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, values)]
 
 
 def _any(setup: AttackSetup) -> np.ndarray:

@@ -32,4 +32,6 @@ class Table:
             table.add_column(Text(name.replace(": ", "\n")), justify="right" if position else "left")
         for row in self.rows:
             table.add_row(*(Text(printable(cell)) for cell in row))
-        Console(width=_ANY_WIDTH).print(Text(printable(self.title), "bold"), table, "", sep="\n")
+        Console(width=_ANY_WIDTH).print(
+            Text(printable(self.title), "bold"), *([table] if self.rows else []), "", sep="\n"
+        )

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from truestar.events.log import DAY, Ratings
+from truestar.events.log import Ratings
 from truestar.lab.attack_setup import AttackSetup, check_size
-from truestar.lab.injection import Unsupported, joined
+from truestar.lab.injection import Unsupported, joined, once_each
 
 _BURST_DAYS, _AGED_DAYS, _HIJACKED_DAYS = 2, 14, 7
 _BIRTH = 0.1  # Share of the earlier ratings that precede the first aged account.
@@ -18,7 +18,7 @@ def burst(setup: AttackSetup) -> Ratings:
 
 def drip(setup: AttackSetup) -> Ratings:
     """A new account for each rating, spread to the end of the log."""
-    return _throwaways(setup, (setup.log.ratings.time[-1] - setup.start) / DAY)
+    return _throwaways(setup, setup.days_left)
 
 
 def aged(setup: AttackSetup) -> Ratings:
@@ -31,8 +31,7 @@ def aged(setup: AttackSetup) -> Ratings:
     crew = setup.accounts(setup.quotas.max())
     copied = models.take(setup.rng.integers(int(_BIRTH * len(models.time)), len(models.time), len(crew) * cover))
     history = copied._replace(user=np.repeat(crew, cover))
-    once = pl.Series(history.user.astype(np.int64) << 32 | history.item).is_first_distinct().to_numpy()
-    return joined(history.take(once), setup.strike([crew] * len(setup.targets), setup.period(_AGED_DAYS)))
+    return joined(once_each(history), setup.strike([crew] * len(setup.targets), setup.period(_AGED_DAYS)))
 
 
 def hijacked(setup: AttackSetup) -> Ratings:

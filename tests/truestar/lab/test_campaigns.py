@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from tests.truestar.lab.scales import rescaled
 from tests.truestar.methods.logs import log_of, random_rows, random_votes
 from truestar.errors import TruestarError
 from truestar.events.log import DAY, Votes
@@ -38,7 +39,7 @@ def same(one, other):
 @pytest.mark.parametrize("push", [True, False])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_campaign_adds_labelled_rows_and_leaves_the_rest(kind, push):
-    attack = attacked(kind, push=push)
+    attack = attacked(kind, push=push, mild=0)
     ratings = attack.log.ratings
     assert same(ratings.take(~attack.fake), LOG.ratings)
     assert same(attack.log.votes.take(~attack.fake_vote), LOG.votes)
@@ -46,8 +47,8 @@ def test_a_campaign_adds_labelled_rows_and_leaves_the_rest(kind, push):
     assert (np.diff(ratings.time) >= 0).all() and ratings.value.min() >= 1 and ratings.value.max() <= 5
     assert set(strikes(attack).value) == {5 if push else 1}
     assert (np.bincount(strikes(attack).item)[attack.targets] >= np.rint(0.3 * COUNT[attack.targets])).all()
-    assert same(attacked(kind, push=push).log.ratings, ratings)
-    assert not same(attacked(kind, push=push, seed=1).log.ratings, ratings)
+    assert same(attacked(kind, push=push, mild=0).log.ratings, ratings)
+    assert not same(attacked(kind, push=push, mild=0, seed=1).log.ratings, ratings)
 
 
 def test_sizes_are_shares_of_the_target_or_of_the_site():
@@ -94,6 +95,49 @@ def test_timing_and_accounts_tell_the_timed_campaigns_apart():
     assert set(strikes(hijacked).user) <= set(LOG.ratings.user[:2800])
 
 
+def test_a_farm_warms_each_account_for_one_slow_strike():
+    farm = attacked("farm", cover=3, age=40)
+    struck, warming = strikes(farm), cover(farm)
+    assert len(set(struck.user)) == len(struck.user) and struck.user.min() >= len(LOG.users)
+    assert np.ptp(struck.time) > 200 * DAY
+    for user, time in zip(struck.user, struck.time, strict=True):
+        lead = time - warming.time[warming.user == user]
+        assert len(lead) <= 3 and lead.min() >= 0 and lead.max() == 40 * DAY
+    assert len(warming.user) > 2.5 * len(struck.user)
+    assert not len(cover(attacked("farm", cover=0)).user)
+
+
+def test_hired_accounts_are_real_and_rate_once():
+    hired = attacked("hired")
+    struck = strikes(hired)
+    assert len(hired.log.users) == len(LOG.users) and len(set(struck.user)) == hired.fake.sum()
+    assert struck.time.min() >= LOG.ratings.time[2800]
+
+
+@pytest.mark.parametrize("first_time", [LOG.ratings.time[0], 1])
+def test_seeding_precedes_the_first_honest_rating(first_time):
+    log = replace(LOG, ratings=LOG.ratings._replace(time=LOG.ratings.time - LOG.ratings.time[0] + first_time))
+    seeded = attacked("seeded", log)
+    struck = strikes(seeded)
+    for target in seeded.targets:
+        assert struck.time[struck.item == target].max() <= log.ratings.time[log.ratings.item == target].min()
+    assert seeded.log.ratings.time.min() > 0
+
+
+@pytest.mark.parametrize(
+    ("levels", "pushes", "nukes"),
+    [
+        ([1, 2, 3, 4, 5], {4, 5}, {1, 2}),
+        ([-10, -5, 0, 5, 10], {5, 10}, {-10, -5}),
+        ([0, 0, 1, 2, 2], {1, 2}, {0, 1}),
+        ([0, 0, 1, 1, 1], {1}, {0}),
+    ],
+)
+def test_mild_strikes_fit_the_scale(levels, pushes, nukes):
+    log = rescaled(LOG, levels)
+    assert [set(strikes(attacked("mild-farm", log, push=push)).value) for push in (True, False)] == [pushes, nukes]
+
+
 def test_targets_can_be_chosen():
     assert sorted(COUNT[attacked("burst", choice="most-rated").targets]) == sorted(COUNT)[-3:]
     assert sorted(COUNT[attacked("burst", choice="least-rated").targets]) == sorted(COUNT)[:3]
@@ -114,6 +158,8 @@ def test_fake_times_are_as_coarse_as_the_logs():
         ("segment", PLAIN, {}, "categories"),
         ("vote-ring", replace(LOG, votes=Votes.none()), {}, "votes"),
         ("hijacked", LOG, {"size": 50}, "too few accounts"),
+        ("hired", LOG, {"size": 50}, "too few real accounts"),
+        ("farm", LOG, {"cover": 10**7}, "limit"),
         ("burst", LOG, {"size": 1e9}, "limit"),
         ("burst", LOG, {"start": 0}, "before the attack"),
     ],

@@ -10,10 +10,13 @@ from click.testing import CliRunner
 from stream.cli import main
 from tests.truestar.methods.logs import random_rows, random_votes
 from truestar.lab.evaluation import CONTENDERS
-from truestar.lab.measures import MEASURES
+from truestar.lab.measures import GROUPS, MEASURES
+from truestar.result import Result
+from truestar.results.frames import items_of
 
 COLUMNS = ["user", "item", "rating", "time"]
 ROWS = random_rows(users=300, items=60, ratings=4000)
+ATTACK_MEASURES = {name: each for name, each in MEASURES.items() if name not in GROUPS["Honest change"]}
 CLEAN = pl.DataFrame(ROWS, COLUMNS, orient="row")
 
 
@@ -51,14 +54,14 @@ def test_evaluate_reports_every_measure_for_the_default_run():
     output = run("evaluate log.csv --votes votes.csv --seeds 2 --targets 3")
     results, summary = pl.read_csv("evaluation/results.csv"), pl.read_csv("evaluation/summary.csv")
     assert len(results) == 8 * 2 * len(CONTENDERS)
-    assert all(results.filter(method="guard")[name].count() for name in MEASURES)
-    assert all(measure.title in output for measure in MEASURES.values())
+    assert all(results.filter(method="guard")[name].count() for name in ATTACK_MEASURES)
+    assert all(measure.title in output for measure in ATTACK_MEASURES.values())
     assert results.filter(method="mean")["shift_left"].to_list() == pytest.approx([1] * 16, abs=1e-4)
     shifts = results.filter(method="mean", campaign="burst nuke")["target_shift"]
     row = summary.filter(method="mean", campaign="burst nuke").row(0, named=True)
     assert (row["target_shift"], row["target_shift_sd"]) == pytest.approx((shifts.mean(), shifts.std()))
     page = Path("evaluation/evaluation.html").read_text()
-    assert page.count("<svg") >= len(MEASURES) and not re.search("<script|<link|src=|https?:", page)
+    assert page.count("<svg") >= len(ATTACK_MEASURES) and not re.search("<script|<link|src=|https?:", page)
 
 
 def test_figures_agree_with_a_replay_of_the_written_attack():
@@ -122,11 +125,48 @@ def test_campaigns_that_the_log_cannot_support_are_skipped():
     assert pl.read_csv("evaluation/results.csv")["campaign"].n_unique() == 14
     assert "needs a log with times" in run("evaluate untimed.csv --campaign drip", code=1)
     assert "needs a log with times" in run("attack untimed.csv --campaign drip", code=1)
+    assert "needs a log with times" in run("evaluate untimed.csv --search 3", code=1)
+
+
+def test_honest_scenarios_have_their_own_measures_and_the_mean_follows_them():
+    output = run(
+        "evaluate log.csv --campaign defect,smoke-screen,comeback,decline,farm:push --method mean,beta,pca --seeds 1"
+    )
+    results = pl.read_csv("evaluation/results.csv").filter(method="mean")
+    followed = dict(results.select("campaign", "change_followed").rows())
+    assert followed.pop("smoke-screen") > 1.2 and followed.pop("farm push") is None
+    assert followed == pytest.approx({"defect": 1, "comeback": 1, "decline": 1}, abs=1e-4)
+    assert results["change_held"].to_list() == [0, 0, 0, 0, None]
+    assert results["target_shift"].count() == results["noticed_rate"].count() == 1
+    assert "By campaign: change followed" in output
+    assert "Change followed by campaign" in Path("evaluation/evaluation.html").read_text()
+
+
+def test_no_share_is_given_of_a_change_that_did_not_happen():
+    found = figures("log.csv --campaign newcomers --seeds 1", "mean")
+    assert found["change_followed"] is None and found["change_error"] == pytest.approx(0, abs=1e-4)
+
+
+def test_a_watch_is_noticed_but_is_no_flag(monkeypatch):
+    watching_i1 = property(lambda result: items_of(result._snapshot).with_columns(watches=pl.col("item") == "i1"))
+    monkeypatch.setattr(Result, "items", watching_i1)
+    found = figures("log.csv --campaign farm:push --target i1 --target i2 --seeds 1", "mean")
+    assert (found["detection_rate"], found["noticed_rate"]) == (0, 0.5)
+
+
+def test_the_worst_shape_of_a_search_can_be_run_again_from_its_flags():
+    output = run("evaluate log.csv --search 6 --method true-reputation --targets 4 --size 0.5")
+    flags, left = re.search(r"(--campaign .*?)  +([\d.]+)", output).groups()
+    found = figures(f"log.csv {flags} --targets 4 --seeds 1", "true-reputation")
+    assert f"{found['shift_left']:.2f}" == left
+    rows = pl.read_csv("evaluation/search.csv")
+    assert set(rows["size"]) == {0.5} and set(rows["stage"]) == {"screen", "confirm"}
 
 
 def test_a_tiny_log_is_evaluated():
     CLEAN.head(3).write_csv("tiny.csv")
     assert "all campaigns" in run("evaluate tiny.csv --seeds 1")
+    assert "all campaigns" in run("evaluate tiny.csv --campaign all --method mean --seeds 1")
 
 
 def test_a_files_name_stays_text():
@@ -148,6 +188,13 @@ def test_a_files_name_stays_text():
         ("evaluate log.csv --attack log.csv", 1, "adds nothing"),
         ("evaluate log.csv --attack missing.csv", 1, "missing.csv"),
         ("attack log.csv --votes votes.csv --out .", 1, "votes.csv is an input"),
+        ("evaluate log.csv --campaign defect:push", 2, "nor of defect"),
+        ("evaluate log.csv --search 2", 2, "not in the range"),
+        ("evaluate log.csv --search 3 --labels log.csv", 2, "excludes"),
+        ("evaluate log.csv --search 3 --campaign burst", 2, "not 'burst'"),
+        ("evaluate log.csv --search 3 --method beta", 2, "'beta' gives no reputations"),
+        ("evaluate log.csv --search 3 --campaign hired --size 99", 1, "none of the shapes"),
+        ("attack log.csv --cover 3 --filler 0.1", 2, "give one"),
         ("attack log.csv --size nan", 2, "finite"),
         ("recommend log.csv --user nobody", 1, "'nobody' is not in the log"),
         ("reproduce .", 1, "ml-100k"),
