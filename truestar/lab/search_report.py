@@ -5,6 +5,7 @@ import polars as pl
 from truestar.lab.attack_setup import Campaign
 from truestar.lab.search import TRAITS, Outcome, ranked
 from truestar.lab.tables import Table
+from truestar.results.outputs import DIGITS
 
 _MOST_ROWS = 10
 
@@ -24,8 +25,8 @@ def search_frame(found: dict[str, list[Outcome]]) -> pl.DataFrame:
             "campaign": outcome.campaign.name,
             **{trait: getattr(outcome.campaign, trait) for trait in TRAITS},
             "item": outcome.item,
-            "target_shift": outcome.shift,
-            "mean_shift": outcome.mean_shift,
+            "target_shift": round(outcome.shift, DIGITS),
+            "mean_shift": round(outcome.mean_shift, DIGITS),
             "noticed": int(outcome.noticed),
             "beyond_mean": int(outcome.beyond_mean),
         }
