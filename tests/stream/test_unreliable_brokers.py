@@ -59,16 +59,15 @@ def silence(request, crew, proxy, silent_ports):
 
 async def test_silent_brokers_hold_up_no_client(crew, silence):
     async def join_group():
-        assignments = []
-        app = BatchApp(crew.settings, 1, assignments.append)
+        app = BatchApp(crew.settings, 1)
 
-        @app.agent(app.batched_topic(crew.topic("ratings")))
+        @app.agent(app.batched_topic("ratings"))
         async def agent(stream):
             async for _ in stream:
                 pass
 
         await app.join()
-        await eventually(lambda: frozenset({0}) in assignments)
+        await eventually(lambda: app.assigned == {0})
         await app.leave()
         await app.stop()
 

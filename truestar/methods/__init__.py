@@ -11,7 +11,7 @@ from truestar.errors import TruestarError
 from truestar.events.log import Log
 from truestar.methods.estimates import Estimate, Weighing
 from truestar.methods.interface import Method
-from truestar.settings import DETECTORS, Settings
+from truestar.settings import DETECTORS, METHODS, Settings
 
 
 def method_named(name: str) -> Method:
@@ -20,9 +20,10 @@ def method_named(name: str) -> Method:
 
 def estimate(name: str, log: Log, settings: Settings) -> Estimate:
     """Run a whole-graph method on a settled log."""
-    if not isinstance(method := method_named(name), Weighing):
-        raise TruestarError(f"{name!r} is not a whole-graph method")
-    return method.estimate(log, settings)
+    choices = {known: method for known in METHODS if isinstance(method := method_named(known), Weighing)}
+    if name not in choices:
+        raise TruestarError(f"{name!r} is not a whole-graph method; choose from {', '.join(choices)}")
+    return choices[name].estimate(log, settings)
 
 
 def detect(name: str, log: Log, settings: Settings) -> np.ndarray:
