@@ -12,6 +12,7 @@ from truestar.logs import replacing, write_csv
 from truestar.logs.output import defused
 from truestar.results import frames
 from truestar.results.audit import audit_of
+from truestar.results.watches import Watch, watches_of
 from truestar.tables.snapshot import Snapshot
 
 CSV_FILES = ("items.csv", "ratings.csv", "users.csv", "audit.csv", "rejected.csv")
@@ -50,6 +51,11 @@ class Result:
         return frames.flags_of(self._snapshot, "cases")
 
     @cached_property
+    def watches(self) -> list[Watch]:
+        """The items on watch now."""
+        return watches_of(self._snapshot)
+
+    @cached_property
     def audit(self) -> pl.DataFrame:
         """Every moderation command, in order of receipt."""
         return audit_of(self._snapshot)
@@ -63,8 +69,8 @@ class Result:
                 chunks = one_ahead(map(_with_short_times, frames.ratings_of(self._snapshot, defused)))
                 for number, chunk in enumerate(chunks):
                     chunk.write_csv(file, include_header=number == 0)
-            for name, events in (("flags", self.flags), ("cases", self.cases)):
-                (staging / f"{name}.jsonl").write_bytes(msgspec.json.Encoder().encode_lines(events))
+            for name in ("flags", "cases", "watches"):
+                (staging / f"{name}.jsonl").write_bytes(msgspec.json.Encoder().encode_lines(getattr(self, name)))
             if report:
                 from truestar.report.offline import report_html  # slow to import, and not needed for --no-report
 

@@ -6,6 +6,8 @@ from state.layout import StageName
 from state.migrations.stored import Clock, RawTables, column, widen
 
 _USER, _AUDIT, _RATING, _IRREGULAR, _VOTE = 42, 41, 35, 16, 28  # bytes in a row
+_ITEM, _RATER = 259, 38
+_DISPERSION = 280  # where two sums begin in `site` that are no longer kept
 _LEVEL_BITS, _TICKS_PER_SECOND = 10, 2**22
 _ERASED = 0xFF
 
@@ -16,6 +18,9 @@ def migrate(stage: StageName, tables: RawTables, clock: Clock) -> None:
         widen(tables, "audit", _AUDIT, 8)  # `received`, which is not known
     elif stage == "items":
         _bring_times_back(tables, clock)
+        _forget_reviews(tables)
+        widen(tables, "items", _ITEM, 33)  # no watch
+        _extend_site(tables)
 
 
 def _forget_authors(tables: RawTables) -> None:
@@ -40,3 +45,18 @@ def _bring_times_back(tables: RawTables, clock: Clock) -> None:
     ahead = (levels != irregular) & ((scores >> _LEVEL_BITS) / _TICKS_PER_SECOND > clock.latest)
     if ahead.any():
         scores[ahead] = levels[ahead] | np.uint64(int(clock.now * _TICKS_PER_SECOND) << _LEVEL_BITS)
+
+
+def _forget_reviews(tables: RawTables) -> None:
+    """The next refinement pass judges every item by the present model."""
+    column(tables, "items", _ITEM, 152, "<i4")[:] = 0  # `refined_at`
+    column(tables, "items", _ITEM, 196, "<f4")[:] = 0  # `residual`, whose place `voice` takes
+
+
+def _extend_site(tables: RawTables) -> None:
+    """Count the ratings in each band of activity, and add the row for the other partitions' figures."""
+    activity, ratings = (column(tables, "raters", _RATER, offset, "<i4") for offset in (8, 20))
+    bands = np.bincount(np.searchsorted([1, 3, 15], activity), ratings, 4)[1:].astype("<i8").tobytes()
+    if "site" in tables:
+        own = tables["site"][:_DISPERSION] + tables["site"][_DISPERSION + 16 :] + bands
+        tables["site"] = own + bytes(len(own))

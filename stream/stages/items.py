@@ -50,7 +50,8 @@ class ItemStage(Receiver[ItemStep]):
         _restate(partition.step, self._due_for_restating(partition))
         held.progress.written = dict(self._written)
         outputs = take_outputs(partition.step)
-        draft.counts = _counted(outputs)
+        watches = partition.step.tables["watches"]
+        draft.counts = _counted(outputs) + Counter(watches=len(watches) - watches.saved)
         envelopes = Envelopes(self.context.settings, held.epoch, held.commits + 1, held.progress.version_base)
         return [
             *envelopes.events("reputation-changes", outputs.changes),

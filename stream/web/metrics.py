@@ -15,6 +15,7 @@ _COMMIT_BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2
 _COUNTERS = {
     "holds": ("holds", "Ratings held."),
     "releases": ("releases", "Held ratings released."),
+    "watches": ("watches", "Times that an item was put on watch."),
     "changes": ("reputation_changes", "Reputation changes published."),
     "dead_letters": ("dead_letters", "Records refused."),
     "future_times": ("future_times", "Events dated in the future, and given their record's timestamp."),

@@ -15,7 +15,7 @@ from state.layout import STAGES
 from stream.clients.status import read_status
 from stream.kafka.cluster import Cluster
 from stream.web.errors import RequestError
-from stream.web.queries import AuditQuery, ById, FlagsQuery, ItemsQuery, Query, RatingsQuery, UsersQuery
+from stream.web.queries import AuditQuery, ById, FlagsQuery, ItemsQuery, Paged, Query, RatingsQuery, UsersQuery
 from truestar.report import lists, views
 from truestar.report.lookup import Lookup
 
@@ -71,6 +71,11 @@ def list_flags(lookup: Lookup, query: FlagsQuery) -> views.Flags:
     return lists.flag_queue(lookup.state, query.page, query.state == "raised")
 
 
+def list_watches(lookup: Lookup, query: Paged) -> views.Watches:
+    """Items on watch, with their scores if the suspect ratings are fake and if they are real. Most in doubt first."""
+    return lists.watch_list(lookup.state, query.page)
+
+
 def explain_item(lookup: Lookup, query: ById) -> views.ItemExplanation:
     """Why an item's reputation differs from its mean, with the figures for its charts."""
     return _known(lookup.item_explanation(query.id), "item", query.id)
@@ -111,6 +116,7 @@ READS: dict[str, Callable[[Lookup, Any], Any]] = {
     "/api/users": list_users,
     "/api/users/{id}": get_user,
     "/api/flags": list_flags,
+    "/api/watches": list_watches,
     "/api/explanations/item": explain_item,
     "/api/explanations/user": explain_user,
     "/api/ratings": list_ratings,

@@ -20,6 +20,8 @@ def print_summary(result: Result, console: Console) -> None:
         f"{counted(ratings, 'rating')} of {counted(len(items), 'item')}; {held:,} held ({held / max(1, ratings):.2%})."
     )
     console.print(f"Items flagged: {len(flagged):,}, of which {int(items['flagged'].sum()):,} still are.")
+    if watching := int(items["watching"].sum()):
+        console.print(f"Items on watch, with nothing held: {watching:,}.")
     if flagged.is_empty():
         return
     reasons = {case.item: case.reason for case in result.cases}

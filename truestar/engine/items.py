@@ -14,6 +14,7 @@ from truestar.settings import Settings
 from truestar.tables import records
 from truestar.tables.partition import ItemPartition, ItemTables
 from truestar.tables.rules import Rules
+from truestar.tables.site import take_figures
 
 
 class ItemStep(Step):
@@ -24,7 +25,7 @@ class ItemStep(Step):
 
     def __init__(self, settings: Settings, salt: int = SALT) -> None:
         tables = {
-            "site": Table(records.SITE, 1),
+            "site": Table(records.SITE, 2),
             "items": Table(records.ITEM),
             "raters": Table(records.RATER),
             "ledger": Table(records.RATING),
@@ -34,6 +35,7 @@ class ItemStep(Step):
             "rulings": Table(records.RULE),
             "cases": Table(records.CASE),
             "flags": Table(records.CASE),
+            "watches": Table(records.CASE),
         }
         super().__init__(tables, salt)
         self.settings, self.scale = settings, settings.scale or FIVE_STARS
@@ -52,6 +54,9 @@ class ItemStep(Step):
 
     def apply(self, batch: Batch) -> None:
         """Take in events from the user step or from refinement."""
+        if len(batch) and batch.events["kind"][0] == Kind.SITE_FIGURE:
+            take_figures(self.tables["site"], batch.events["value"])
+            return
         for run in runs_to_erasure(batch):
             # The user step has dropped the erased users' own events, but knows nothing of a vote's author.
             erased = self.erasures.cover(run.users, run.events["author"], run.events["time"])
@@ -92,6 +97,7 @@ class ItemStep(Step):
         tables["raters"].reserve(len(self.user_names) - len(tables["raters"]))
         tables["rulings"].reserve(kinds[Kind.HOLD] + kinds[Kind.RELEASE])
         tables["cases"].reserve(len(events))
+        tables["watches"].reserve(len(events))
         tables["flags"].reserve(2 * len(events))
         self.decisions.reserve(len(tables["ledger"]) + 2 * len(events) + 1024)
         views = {name: tables[name].view for name in ItemTables._fields if name in tables}

@@ -8,10 +8,10 @@ from truestar.kernel.compiled import inlined, part
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import find
 from truestar.kernel.table import Record, append, edit
-from truestar.tables.cases import close_case
+from truestar.tables.cases import close_case, end_watch, keep_flag_up, open_case, report
 from truestar.tables.ledger import rescore, restate, stands, tally
 from truestar.tables.partition import ItemPartition
-from truestar.tables.records import BANNED_MARK, VOID_MARK, Ending, FlagState, Ruling
+from truestar.tables.records import BANNED_MARK, VOID_MARK, WATCHED_MARK, Ending, FlagState, Ruling
 from truestar.tables.scores import set_score, time_of
 
 
@@ -44,10 +44,35 @@ def ruling_for(partition: ItemPartition, rating: Record) -> int:
 
 
 @part
+def _settle_watch(partition: ItemPartition, event: Record) -> None:
+    """Confirmed, a watch becomes a case with its ratings held. Dismissed, its ratings are vouched for."""
+    tables, confirm = partition.tables, event.kind == Kind.CONFIRM
+    item = tables.items.at[event.item]
+    row = item.latest_rating
+    while row != NONE:
+        rating = tables.ledger.at[row]
+        if rating.marks & WATCHED_MARK:
+            restate(tables, row, rating.hold, rating.ruling, rating.marks & ~WATCHED_MARK, event.time)
+            if rating.ruling == Ruling.NONE:
+                _rule_on(partition, row, Ruling.CONFIRMED.value if confirm else Ruling.RELEASE.value, event.time)
+        row = rating.earlier_of_item
+    if confirm:
+        open_case(tables, event.item, 0, 0, 0.0)
+        tables.cases.at[item.case] = tables.watches.at[item.watch]
+        tables.cases.at[item.case].confirmed = True
+        report(tables, item, event.time)
+        keep_flag_up(tables, event.item)
+    end_watch(tables, item, Ending.OVER if confirm else Ending.DISMISSED)
+
+
+@part
 def settle_flag(partition: ItemPartition, event: Record) -> None:
-    """Confirm or dismiss an item's latest case, and with it the ratings that it holds."""
+    """Confirm or dismiss an item's latest case, and with it the ratings that it holds; or else its watch."""
     tables, confirm = partition.tables, event.kind == Kind.CONFIRM
     item = edit(tables.items, event.item)
+    if item.watching and item.flag == FlagState.DOWN:
+        _settle_watch(partition, event)
+        return
     if item.case == NONE:
         return
     case, row = edit(tables.cases, item.case), item.latest_rating

@@ -34,6 +34,7 @@ class Kind(IntEnum):
     REVIEW = 24  # item
     DETECTED = 25  # item, value (1 push, -1 nuke, 0 neither), extra (which detector)
     RULING = 26  # user, item, value (a moderator's word on the rating)
+    SITE_FIGURE = 27  # value. A batch has all of them in order, and nothing else.
 
 
 FIRST_MODERATION, FIRST_REFINEMENT = int(Kind.CONFIRM), int(Kind.STANDING)

@@ -32,7 +32,7 @@ def judge(log: Log, settings: Settings) -> Judgement:
     raisings = [(flag.item, flag.time) for flag in result.flags if flag.state == "raised"]
     raised = pl.DataFrame(raisings, {"id": pl.String, "raised": pl.Float64}, orient="row").join(codes, on="id")
     flagged = items["flags"].fill_null(0).to_numpy() > 0
-    watched = items["watches"].fill_null(0).to_numpy() > 0 if "watches" in items else False
+    watched = items["watches"].fill_null(0).to_numpy() > 0
     return Judgement(
         items["reputation"].to_numpy(),
         flagged,

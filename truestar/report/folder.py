@@ -20,6 +20,7 @@ from truestar.report.views import (
     UserExplanation,
     rows_as,
 )
+from truestar.results.watches import Watch
 
 FAULTS = (pl.exceptions.PolarsError, msgspec.MsgspecError)
 """What reading a damaged or foreign file raises."""
@@ -43,7 +44,7 @@ class Folder:
         ratings = self._ratings(item=name)
         weight, weighted_total = ratings["weight"].sum(), ratings["weight"].dot(ratings["rating"])
         cases = msgspec.json.Decoder(FlagEvent).decode_lines((self._path / "cases.jsonl").read_bytes())
-        return explain_item(
+        explanation = explain_item(
             items[0],
             weighted_total / float(weight) if weight and weighted_total is not None else None,
             holds_in(ratings),
@@ -51,6 +52,10 @@ class Folder:
             rows_as(JudgedRating, latest_first(ratings.filter(IS_HELD)).head(SHOWN)),
             self.audit(SHOWN, item=name),
         )
+        if items[0].watching:
+            watches = msgspec.json.Decoder(Watch).decode_lines((self._path / "watches.jsonl").read_bytes())
+            explanation.watch = next((watch for watch in watches if watch.item == name), None)
+        return explanation
 
     def user_explanation(self, name: str) -> UserExplanation | None:
         if not (users := rows_as(User, self._read("users").filter(user=name).collect())):

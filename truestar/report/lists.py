@@ -1,4 +1,4 @@
-"""Rankings, searches, the flag queue and the audit log. These read whole tables, but name only one page's rows."""
+"""Rankings, searches, flags, watches and the audit log. These read whole tables, but name only one page's rows."""
 
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeVar
@@ -8,15 +8,28 @@ import polars as pl
 
 from truestar.kernel.ids import NONE
 from truestar.report.partition import Partition, State
-from truestar.report.views import Account, Accounts, Audit, AuditEntry, Flag, Flags, Item, Items, Totals, rows_as
+from truestar.report.views import (
+    Account,
+    Accounts,
+    Audit,
+    AuditEntry,
+    Flag,
+    Flags,
+    Item,
+    Items,
+    Totals,
+    Watches,
+    rows_as,
+)
 from truestar.results.audit import audit_frame, receipt_order
 from truestar.results.frames import item_frame, user_frame
 from truestar.results.outputs import DIGITS, flag_event
+from truestar.results.watches import Watch, watch_of
 from truestar.tables.records import Ending
 
 V = TypeVar("V")
 ItemOrder = Literal["reputation", "mean", "ratings", "held", "gap"]
-_RANKED_BY = ("reputation", "total", "ratings", "held", "flags", "flag")
+_RANKED_BY = ("reputation", "total", "ratings", "held", "flags", "flag", "watching")
 
 
 class Page(NamedTuple):
@@ -43,7 +56,9 @@ def accounts_at(partition: Partition, codes: np.ndarray) -> list[Account]:
 
 def totals(state: State) -> Totals:
     tables = [partition.table("items", *_RANKED_BY) for partition in state.items]
-    sums = [(rows["ratings"] > 0, rows["ratings"], rows["held"], rows["flag"] != 0) for rows in tables]
+    sums = [
+        (rows["ratings"] > 0, rows["ratings"], rows["held"], rows["flag"] != 0, rows["watching"]) for rows in tables
+    ]
     return Totals(*(sum(int(column.sum()) for column in columns) for columns in zip(*sums, strict=True)))
 
 
@@ -89,6 +104,25 @@ def flag_queue(state: State, page: Page, raised: bool = True) -> Flags:
         ]
 
     return Flags(*_page_of(state.items, candidates, flags_at, page))
+
+
+def watch_list(state: State, page: Page) -> Watches:
+    """Those whose score is most in doubt first."""
+
+    def candidates(partition: Partition) -> _Candidates:
+        codes = np.flatnonzero(partition.table("items", *_RANKED_BY)["watching"])
+        rows = partition.rows("items", codes)
+        return _Candidates(codes[rows["watching"]], -np.abs(rows["if_fake"] - rows["reputation"])[rows["watching"]])
+
+    return Watches(
+        *_page_of(state.items, candidates, lambda partition, codes: watches_at(state, partition, codes), page)
+    )
+
+
+def watches_at(state: State, partition: Partition, codes: np.ndarray) -> list[Watch]:
+    items = partition.rows("items", codes)
+    rows = zip(items, partition.rows("watches", items["watch"]), partition.texts("item", codes), strict=True)
+    return [watch_of(*row, state.scale) for row in rows]
 
 
 def audit_log(state: State, page: Page, user: str | None = None, item: str | None = None) -> Audit:

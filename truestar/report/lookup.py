@@ -13,7 +13,7 @@ from truestar.events.routing import partition_of
 from truestar.kernel.ids import NONE
 from truestar.report.charts import charts_of
 from truestar.report.explanation import IS_HELD, SHOWN, explain_item, explain_user, holds_in, latest_first
-from truestar.report.lists import Page, accounts_at, audit_log, items_at, least_trusted
+from truestar.report.lists import Page, accounts_at, audit_log, items_at, least_trusted, watches_at
 from truestar.report.partition import Link, Partition, State
 from truestar.report.views import (
     AuditEntry,
@@ -111,6 +111,8 @@ class Lookup:
             self.audit(SHOWN, item=name),
         )
         explanation.confirmed = item.flagged and bool(cases["confirmed"][-1:].any())
+        if row["watching"]:
+            (explanation.watch,) = watches_at(self.state, partition, np.array([code]))
         if len(chains.rows[0]):
             charts = charts_of(row, chains.rows[0], explanation.cases, self.state.scale)
             explanation.history, explanation.histograms = charts

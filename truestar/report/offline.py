@@ -24,14 +24,17 @@ _PAGE_BYTES = 750_000  # for all items' pages, and as much for users'
 
 
 def report_html(snapshot: Snapshot) -> str:
-    """The same text for the same state. Flagged items get pages of their own first, then the most corrected."""
+    """The same text for the same state. Flagged and watched items get pages first, then the most corrected."""
     state = State.of(snapshot)
     lookup = Lookup(state, _LEDGER_ROWS)
     raised, cleared = (lists.flag_queue(state, Page(_FLAGS), up) for up in (True, False))
     corrected, busiest = (lists.ranked_items(state, Page(_LISTED), by) for by in ("gap", "ratings"))
     flagged = [flag.item for flag in raised.flags + cleared.flags]
     items = {item.item: item for item in flagged + corrected.items + busiest.items}
-    item_pages = _pages(lookup.item_explanation, (item.item for item in flagged + corrected.items[:_UNFLAGGED_PAGES]))
+    watched = lists.watch_list(state, Page(_FLAGS))
+    queued = [flag.item.item for flag in raised.flags] + [watch.item for watch in watched.watches]
+    others = [item.item for item in flagged + corrected.items[:_UNFLAGGED_PAGES]]
+    item_pages = _pages(lookup.item_explanation, queued + others)
     accounts = lists.least_trusted(state, Page(_LISTED))
     ringed = [account.user for account in accounts.users if account.ring]
     suspects = _held_raters(item_pages)
@@ -39,6 +42,7 @@ def report_html(snapshot: Snapshot) -> str:
     extract = {
         "totals": lists.totals(state),
         "flags": {"raised": raised, "cleared": cleared},
+        "watches": watched,
         "items": {"total": corrected.total, "items": list(items.values())},
         "users": accounts,
         "audit": lists.audit_log(state, Page(_LISTED)),

@@ -23,6 +23,10 @@ def item_lines(explanation: ItemExplanation) -> Iterator[str]:
         for name in ("holds", "weights", "prior"):
             yield f"  {name:<10} {getattr(parts, name):+z7.2f}"
         yield f"  reputation {item.reputation:7.2f}"
+    if (watch := explanation.watch) and watch.if_fake is not None:
+        yield from ("", f"On watch for a {watch.direction}")
+        scores = f"{watch.if_fake:.2f} if {watch.suspects:,} of them are fake, and {watch.if_real:.2f} if they are real"
+        yield from _paragraph(f"{watch.reason} None is held. The reputation is {scores}.")
     for case in reversed(explanation.cases):
         yield from ("", f"Flag for a {case.direction}, {case.state}{_on(case.time)}")
         yield from _paragraph(case.reason)

@@ -8,12 +8,13 @@ from msgspec import Struct
 
 from truestar.events.inputs import Action
 from truestar.events.outputs import FlagEvent
+from truestar.results.watches import Watch
 
 V = TypeVar("V")
 
 
 class Item(Struct):
-    """An item's scores. `mean` and `ratings` count held ratings too; `flags` counts every flag ever raised."""
+    """An item's scores. `mean` and `ratings` count held ratings too; `flags` and `watches` count past ones too."""
 
     item: str
     reputation: float | None
@@ -23,6 +24,8 @@ class Item(Struct):
     held: int
     flags: int
     flagged: bool
+    watches: int = 0
+    watching: bool = False
 
 
 class Account(Struct):
@@ -130,6 +133,7 @@ class ItemExplanation(Struct):
     confirmed: bool = False
     history: History | None = None
     histograms: Histograms | None = None
+    watch: Watch | None = None
 
 
 class Ring(Struct):
@@ -151,12 +155,13 @@ class UserExplanation(Struct):
 
 
 class Totals(Struct):
-    """Of the whole site: rated items, standing ratings, those of them that are held, and items flagged now."""
+    """Of the whole site: rated items, standing ratings, those that are held, and items flagged or on watch now."""
 
     items: int
     ratings: int
     held: int
     flagged: int
+    watching: int
 
 
 class Items(Struct):
@@ -178,6 +183,13 @@ class Flags(Struct):
 
     total: int
     flags: list[Flag]
+
+
+class Watches(Struct):
+    """One page of `total` items on watch."""
+
+    total: int
+    watches: list[Watch]
 
 
 class Ratings(Struct):

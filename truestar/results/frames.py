@@ -38,6 +38,8 @@ def item_frame(rows: np.ndarray, names: pl.Series) -> pl.DataFrame:
         ).round(DIGITS),
         "agreement": rows["agreement"].round(DIGITS),
         "trust": rows["trust"].round(DIGITS),
+        "watches": rows["watches"],
+        "watching": rows["watching"].astype(np.int8),
     }
     return pl.DataFrame(columns).fill_nan(None)
 

@@ -16,6 +16,9 @@ _CROWDS = {
     Cause.UNPROVEN: " from accounts with little history",
     Cause.RETURNING: " from accounts that had been idle",
     Cause.SUSPECT: " from accounts already under suspicion",
+    Cause.OCCASIONAL: " from accounts with two or three ratings",
+    Cause.LIGHT: " from accounts with 4 to 15 ratings",
+    Cause.BUSY: " from accounts with over 15 ratings",
 }
 _RULINGS = {
     Ruling.HOLD: "held by a moderator",
@@ -89,7 +92,9 @@ def _grounds(case: np.void, scale: Scale) -> str:
 
 
 def _values(case: np.void, scale: Scale) -> str:
-    push, inward = case["direction"] > 0, scale.span * (case["reach"] - 1) / (BINS - 1)
+    push, inward = case["direction"] > 0, scale.span * (int(case["reach"]) - 1) / (BINS - 1)
+    if case["reach"] == 0:
+        return "at one end of the scale or the other"
     if case["reach"] == 1:
         return f"at the {'top' if push else 'bottom'} of the scale"
     return f"about {scale.high - inward:.3g} or higher" if push else f"about {scale.low + inward:.3g} or lower"

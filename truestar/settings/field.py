@@ -8,6 +8,8 @@ from truestar.errors import TruestarError
 
 T = TypeVar("T")
 
+RETIRED = "Accepted, and without effect."
+
 
 def setting(
     default: T,
@@ -21,6 +23,11 @@ def setting(
     """A dataclass field with its unit and reason (`about`) and its allowed values. A secret is never printed."""
     metadata = {"about": about, "low": low, "high": high, "choices": choices, "secret": secret}
     return dataclasses.field(default=default, repr=not secret, metadata=metadata)
+
+
+def retired(default: T) -> T:
+    """A released setting that nothing reads any more. A file or a program that gives it still works."""
+    return setting(default, RETIRED)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Raising and clearing flags. An item has at most one open case."""
+"""Raising and clearing flags, and watches. An item has at most one open case, and one watch."""
 
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record, append, edit
@@ -25,6 +25,30 @@ def report(tables: ItemTables, item: Record, time: float) -> None:
     case = edit(tables.cases, item.case)
     case.time, case.version = time, item.version
     tables.flags.at[append(tables.flags)] = case
+
+
+@part
+def keep_flag_up(tables: ItemTables, code: int) -> None:
+    """The campaign is over, but its flag stays until a moderator dismisses it."""
+    item = edit(tables.items, code)
+    item.flag, item.closed_through = FlagState.KEPT, item.latest_rating
+
+
+@inlined
+def begin_watch(tables: ItemTables, code: int) -> Record:
+    """The item's watch, begun if it has none. Fill in its evidence."""
+    item = edit(tables.items, code)
+    if not item.watching:
+        item.watch, item.watching = append(tables.watches), True
+        item.watches += 1
+        tables.watches.at[item.watch].item, tables.watches.at[item.watch].time = code, item.time
+    return edit(tables.watches, item.watch)
+
+
+@inlined
+def end_watch(tables: ItemTables, item: Record, ending: int) -> None:
+    if item.watching:
+        item.watching, edit(tables.watches, item.watch).ending = False, ending
 
 
 @part

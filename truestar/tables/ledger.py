@@ -9,7 +9,7 @@ from truestar.kernel.ids import NONE
 from truestar.kernel.index import find
 from truestar.kernel.table import Record, append, edit
 from truestar.tables.partition import ItemTables
-from truestar.tables.records import BANNED_MARK, VOID_MARK, Ruling
+from truestar.tables.records import BANNED_MARK, VOID_MARK, WATCHED_MARK, Ruling
 from truestar.tables.rules import Rules, bin_of
 from truestar.tables.scores import value_of
 
@@ -51,10 +51,26 @@ def quality_of(tables: ItemTables, rating: Record) -> float:
 
 
 @inlined
+def band_of(rater: Record) -> int:
+    """For an account with more than one rating: up to 3, up to 15, or more."""
+    return int(rater.activity > 3) + int(rater.activity > 15)
+
+
+@inlined
 def _count_by_account(tables: ItemTables, rater: Record, ratings: int) -> None:
     site, rules = edit(tables.site, 0), tables.rules
     site.thin_ratings += ratings * (rater.activity <= rules.thin_ratings)
     site.unproven_ratings += ratings * (rater.standing < rules.full_trust)
+    site.band_ratings[band_of(rater)] += ratings * (rater.activity > 1)
+
+
+@inlined
+def _add_weight(item: Record, rating: Record, weight: float, value: float) -> None:
+    item.weight += weight
+    item.weighted_total += weight * value
+    if rating.marks & WATCHED_MARK:
+        item.watched_weight += weight
+        item.watched_total += weight * value
 
 
 @inlined
@@ -69,8 +85,7 @@ def tally(tables: ItemTables, rating: Record, sign: int) -> None:
         item.held += sign
     else:
         item.admitted_total += sign * value
-        item.weight += sign * rating.weight
-        item.weighted_total += sign * rating.weight * value
+        _add_weight(item, rating, sign * np.float64(rating.weight), value)
     rater.ratings += sign
     site.ratings += sign
     _count_by_account(tables, rater, sign)
@@ -91,7 +106,12 @@ def rescore(rules: Rules, item: Record, time: float) -> None:
         item.reputation = math.nan
         return
     if rules.prior_weight:
-        score = (item.weighted_total + rules.prior_weight * item.prior) / (item.weight + rules.prior_weight)
+        total, weight = item.weighted_total + rules.prior_weight * item.prior, item.weight + rules.prior_weight
+        score = total / weight
+        if item.watching:
+            item.if_fake = min(
+                rules.high, max(rules.low, (total - item.watched_total) / (weight - item.watched_weight))
+            )
     elif admitted == 0:
         score = item.prior
     elif item.weight > NO_WEIGHT:
@@ -103,8 +123,9 @@ def rescore(rules: Rules, item: Record, time: float) -> None:
 
 @inlined
 def site_mean(tables: ItemTables) -> float:
-    site = tables.site.at[0]
-    return site.total / site.admitted if site.admitted else (tables.rules.low + tables.rules.high) / 2
+    here, elsewhere = tables.site.at[0], tables.site.at[1]
+    admitted = here.admitted + elsewhere.admitted
+    return (here.total + elsewhere.total) / admitted if admitted else (tables.rules.low + tables.rules.high) / 2
 
 
 @inlined
@@ -141,8 +162,7 @@ def reweigh(tables: ItemTables, row: int, weight: float) -> None:
     if rating.weight != before:
         item = edit(tables.items, edit(tables.ledger, row).item)
         if not is_held(rating):
-            item.weight += rating.weight - before
-            item.weighted_total += (rating.weight - before) * value_of(tables.irregular, rating)
+            _add_weight(item, rating, rating.weight - before, value_of(tables.irregular, rating))
 
 
 @inlined

@@ -18,6 +18,7 @@ class ItemTables(NamedTuple):
     irregular: Rows
     cases: Rows
     flags: Rows
+    watches: Rows
     decisions: Rows
     reviews: Rows
     review_index: PairSlots

@@ -26,6 +26,9 @@ class Cause(IntEnum):
     UNPROVEN = 4  # from accounts of low standing
     RETURNING = 5  # from accounts that had been idle
     SUSPECT = 6  # from accounts in a ring, or held on other items
+    OCCASIONAL = 7  # from accounts with 2 or 3 ratings
+    LIGHT = 8  # with 4 to 15
+    BUSY = 9  # with more
     LOCKSTEP = 10  # a ring's coordinated work
     OVERWHELMED = 20  # RobuRec: Trust is at its bound
     SURPLUS = 21  # RobuRec: enough ratings equal to the Agreement
@@ -33,8 +36,8 @@ class Cause(IntEnum):
     SPC = 31
 
 
-CROWDS = 6
-"""The causes from RUSH to SUSPECT each name a crowd of accounts; crowd `k` is cause `k + 1`."""
+CROWDS, BANDS = 9, 3
+"""The causes from RUSH to BUSY each name a crowd of accounts; crowd `k` is cause `k + 1`. The last are bands."""
 
 
 class Ruling(IntEnum):
@@ -49,7 +52,7 @@ class Ruling(IntEnum):
 class FlagState(IntEnum):
     DOWN = 0
     OPEN = 1
-    KEPT = 2  # the campaign is over, but a moderator confirmed it
+    KEPT = 2  # the campaign is over, but a moderator confirmed it or has yet to see it
 
 
 class Ending(IntEnum):
@@ -131,7 +134,7 @@ ITEM = np.dtype(
         ("gap", "<f4"),  # usual number of the site's ratings between two of this item's
         ("thin_share", "<f4"),
         ("reviewed_thin_share", "<f4"),  # as the last review found it
-        ("residual", "<f4"),  # of the last admitted rating
+        ("voice", "<f4"),  # the weight by trust that counts in full here; 0 before a review
         ("onset", "<i4"),  # arrivals when either odds last rose past the trigger
         ("reviewed_at", "<i4"),
         # roburec
@@ -143,6 +146,12 @@ ITEM = np.dtype(
         ("before_cut_off", "?"),
         ("flag", "u1"),
         ("detected", "i1"),
+        ("watching", "?"),
+        ("watches", "<i4"),  # times ever put on watch
+        ("watch", "<i4"),  # the latest, a row of `watches`, if there has been one
+        ("watched_weight", "<f8"),  # the part of `weight` and of `weighted_total` that the watch is about
+        ("watched_total", "<f8"),
+        ("if_fake", "<f8"),  # the reputation without that part, while it is watched
     ]
 )
 # An item partition's copy of what it last heard of a user.
@@ -179,6 +188,7 @@ RATING = np.dtype(
 BANNED_MARK, LOCKSTEP_MARK, RETURNING_MARK = 1, 2, 4
 VOID_MARK = 8  # It does not stand: it is a retraction, or was replaced or erased.
 WEIGHED_MARK = 16  # by a whole-graph method
+WATCHED_MARK = 32  # It may have been added, but is not held.
 IRREGULAR = np.dtype([("value", "<f8"), ("time", "<f8")])
 # Votes summed by review. One can exist before its rating.
 REVIEW = np.dtype([("weight", "<f8"), ("total", "<f8"), ("user", "<i4"), ("item", "<i4")])
@@ -195,6 +205,7 @@ VOTE = np.dtype(
 # A moderator's ruling that also awaits ratings yet to arrive.
 RULE = np.dtype([("since", "<f8"), ("until", "<f8"), ("user", "<i4"), ("earlier_of_item", "<i4"), ("ruling", "u1")])
 # One flag from raising to clearing, with its strongest evidence. The flags table holds a copy for each event.
+# A row of the watches table has the same fields, and its `held` counts the watched ratings.
 CASE = np.dtype(
     [
         ("since", "<f8"),  # first and last suspect rating
@@ -217,12 +228,13 @@ CASE = np.dtype(
         ("crowd_evidence", "<f4"),
         ("direction", "i1"),
         ("cause", "u1"),
-        ("reach", "u1"),  # how many bins from the end of the scale are suspect
+        ("reach", "u1"),  # how many bins from the end of the scale are suspect; 0 for the last at both ends
         ("both_sides", "?"),
         ("confirmed", "?"),
         ("ending", "u1"),
     ]
 )
+# Two rows: this partition's own figures, then the sum of the others' as refinement last gave them.
 SITE = np.dtype(
     [
         ("total", "<f8"),  # of ratings with no automatic hold
@@ -230,14 +242,13 @@ SITE = np.dtype(
         ("ratings", "<i8"),
         ("thin_ratings", "<i8"),  # by accounts that are still thin
         ("unproven_ratings", "<i8"),
-        ("values", "<f8", (CROWDS, BINS)),  # admitted on arrival, by crowd
-        ("variance", "<f8"),  # sums over items' consecutive residuals
-        ("covariance", "<f8"),
+        ("values", "<f8", (CROWDS - BANDS, BINS)),  # admitted on arrival, by crowd
         # roburec: all initial ratings, the items' means and standard deviations of them, and the accounts seen
         ("initial", MOMENTS),
         ("item_means", MOMENTS),
         ("item_spreads", MOMENTS),
         ("accounts", "<i8"),
+        ("band_ratings", "<i8", BANDS),  # by accounts that are now in each band of activity
     ]
 )
 # Not stored: turned into output after each batch.

@@ -12,11 +12,13 @@ from truestar.kernel.ids import NONE
 from truestar.methods.interface import WholeGraph
 from truestar.settings import Settings
 from truestar.tables.records import LOCKSTEP_MARK, POPULATION, Cause
+from truestar.tables.site import own_figures
 from truestar.tables.snapshot import Snapshot, Tables, ids_in
 from truestar.tables.standing import fill_standings
 
 _TRUST_STEP = 0.002
 """Changes of trust or of a vote's weight below this are not worth a message."""
+_PRIOR_STEP = 0.0025  # of the scale
 _MESSAGE_SIZE = 4_000
 _REVIEW_SIZE = 6_000
 """Ratings that one message may ask a worker to review: arriving ratings wait while it stores them."""
@@ -46,11 +48,13 @@ def advise(snapshot: Snapshot, settings: Settings) -> Iterator[Advice]:
         None if column is None else joined.by_ledger_row(column) for column in (verdict.lockstep, verdict.weight)
     )
     vote_weight = None if verdict.vote_weight is None else joined.by_vote_row(verdict.vote_weight)
+    figures = [own_figures(part.tables["site"]) for part in joined.parts]
     for number, part in enumerate(joined.parts):
         messages = [
+            _messages(Kind.SITE_FIGURE, value=sum(figures) - figures[number]) if len(figures) > 1 else (),
             _vote_weights(part, vote_weight[number]) if vote_weight else (),
             _rating_weights(part, weight[number]) if weight else (),
-            _reviews(part, accounts, lockstep[number]) if lockstep else (),
+            _reviews(part, accounts, lockstep[number], _have_stale_priors(snapshot, part)) if lockstep else (),
             _detections(part, *detected) if settings.detectors else (),
         ]
         users, items = ids_in(part.tables, "user"), ids_in(part.tables, "item")
@@ -127,7 +131,15 @@ def _detections(part: Part, direction: np.ndarray, cause: np.ndarray) -> Iterato
     return _messages(Kind.DETECTED, item=changed, value=direction[changed], extra=cause[changed])
 
 
-def _reviews(part: Part, users: np.ndarray, lockstep: np.ndarray) -> Iterator[np.ndarray]:
+def _have_stale_priors(snapshot: Snapshot, part: Part) -> np.ndarray:
+    """Per item: whether the site's mean has moved enough since it was judged to show in its score."""
+    total, admitted = (sum(tables["site"][name][0] for tables in snapshot.items) for name in ("total", "admitted"))
+    items = part.tables["items"]
+    gap = np.abs(items["prior"] - total / max(1, admitted)) / (1 + items["weight"])
+    return (items["ratings"] > 0) & (gap > _PRIOR_STEP * snapshot.scale.span)
+
+
+def _reviews(part: Part, users: np.ndarray, lockstep: np.ndarray, due: np.ndarray) -> Iterator[np.ndarray]:
     """Bring the partition's raters and ring marks up to date, then have it review the items that this touches."""
     raters, ledger, items = (part.tables[name] for name in ("raters", "ledger", "items"))
     users = users[part.users]
@@ -135,7 +147,7 @@ def _reviews(part: Part, users: np.ndarray, lockstep: np.ndarray) -> Iterator[np
     stale |= (raters["activity"] != users["activity"]) | (raters["since"] != users["since"])
     stale &= (part.users != NONE) & users["seen"]
     remarked = (ledger["marks"][part.ledger_rows] & LOCKSTEP_MARK != 0) != lockstep
-    due = items["refined_at"] != items["arrivals"]
+    due = due | (items["refined_at"] != items["arrivals"])
     due[ledger["item"][stale[ledger["user"]]]] = due[ledger["item"][part.ledger_rows[remarked]]] = True
     codes = np.flatnonzero(due)
     yield from _standings(np.flatnonzero(stale), users[stale])

@@ -8,21 +8,12 @@ rating's value, account and timing than the baseline does. The running products 
 import math
 
 from truestar.events.log import DAY
-from truestar.kernel.compiled import inlined
+from truestar.kernel.compiled import inlined, part
 from truestar.kernel.ids import NONE
 from truestar.kernel.table import Record, edit
-from truestar.methods.guard.crowds import (
-    ANYONE,
-    SITE_STRENGTH,
-    SUSPECT,
-    THIN,
-    crowd_share,
-    crowds_of,
-    depth_of,
-    site_count,
-)
+from truestar.methods.guard.crowds import FIRST_BAND, SUSPECT, THIN, crowd_share, crowds_of, depth_of, value_share
 from truestar.methods.guard.review import agreement_of, review_item
-from truestar.tables.cases import close_case
+from truestar.tables.cases import close_case, keep_flag_up
 from truestar.tables.partition import ItemTables
 from truestar.tables.records import BINS, CROWDS, NUKE, PUSH, Cause, Ending, FlagState
 from truestar.tables.rules import Rules, bin_of
@@ -34,6 +25,7 @@ _CAMPAIGN_VALUES = (0.65, 0.25, 0.10, 0.0, 0.0)
 _QUICK_GAP = 1 / 8
 _QUICK_CHANCE = 1 - math.exp(-_QUICK_GAP)
 _SUSPECT_RATIO = 4.0
+_SITE_STRENGTH = 3.0  # ratings' worth of the site's values in an item's baseline
 # The odds stop this many nats above the trigger, so that they fall soon after a campaign ends.
 _HEADROOM = 6.0
 # A review costs its depth, so reviews are spaced in proportion: the cost per rating stays constant.
@@ -46,19 +38,19 @@ def _sign_ratio(present: int, usual: float) -> float:
 
 
 @inlined
-def _context_ratio(site: Record, item: Record, crowds: int, gap: int) -> float:
-    ratio = _sign_ratio(crowds >> THIN & 1, max(float(item.thin_share), crowd_share(site, THIN, 0, 0)))
+def _context_ratio(site: Record, elsewhere: Record, item: Record, crowds: int, gap: int) -> float:
+    ratio = _sign_ratio(crowds >> THIN & 1, max(float(item.thin_share), crowd_share(site, elsewhere, THIN, 0, 0)))
     ratio *= _sign_ratio(gap <= item.gap * _QUICK_GAP, _QUICK_CHANCE) if item.gap > 1 / _QUICK_GAP else 1.0
     return ratio * _SUSPECT_RATIO if crowds >> SUSPECT & 1 else ratio
 
 
 @inlined
-def _usual_chance(site: Record, item: Record, value_bin: int) -> float:
+def _usual_chance(site: Record, elsewhere: Record, item: Record, value_bin: int) -> float:
     known = 0.0
     for k in range(BINS):
         known += item.baseline[k]
-    on_site = (site.values[ANYONE, value_bin] + 1) / site_count(site, ANYONE, PUSH, BINS)
-    return (item.baseline[value_bin] + SITE_STRENGTH * on_site) / (known + SITE_STRENGTH)
+    on_site = value_share(site, elsewhere, value_bin)
+    return (item.baseline[value_bin] + _SITE_STRENGTH * on_site) / (known + _SITE_STRENGTH)
 
 
 @inlined
@@ -71,13 +63,8 @@ def _learn(guard: Record, rules: Rules, site: Record, item: Record, value: float
     item.baseline[value_bin] += 1
     item.thin_share += fading * ((crowds >> THIN & 1) - item.thin_share)
     item.agreement = agreement_of(rules, item)
-    for crowd in range(CROWDS):
+    for crowd in range(FIRST_BAND):
         site.values[crowd, value_bin] += crowds >> crowd & 1
-    if item.ratings - item.held >= guard.memory / 2 and max(item.push, item.nuke) < math.exp(guard.trigger):
-        residual = (value - item.admitted_total / (item.ratings - item.held)) / (rules.high - rules.low) * (BINS - 1)
-        site.variance += residual * residual
-        site.covariance += residual * item.residual
-        item.residual = residual
 
 
 @inlined
@@ -100,7 +87,8 @@ def admit(guard: Record, tables: ItemTables, event: Record, row: int) -> int:
 
     alarm = math.exp(guard.trigger)
     pushed, nuked = item.push >= alarm, item.nuke >= alarm
-    surprise = _context_ratio(site, item, crowds, gap) / _usual_chance(site, item, value_bin)
+    elsewhere = tables.site.at[1]
+    surprise = _context_ratio(site, elsewhere, item, crowds, gap) / _usual_chance(site, elsewhere, item, value_bin)
     most = math.exp(guard.trigger + _HEADROOM)
     item.push = min(most, max(1.0, item.push * (0.5 + 0.5 * surprise * _CAMPAIGN_VALUES[depth_of(value_bin, PUSH)])))
     item.nuke = min(most, max(1.0, item.nuke * (0.5 + 0.5 * surprise * _CAMPAIGN_VALUES[depth_of(value_bin, NUKE)])))
@@ -114,6 +102,17 @@ def admit(guard: Record, tables: ItemTables, event: Record, row: int) -> int:
         if rating.earlier_of_item != NONE:
             item.gap += max(1 / guard.memory, 1 / (item.arrivals - 1)) * (gap - item.gap)
     return hold
+
+
+@part
+def _end_campaign(guard: Record, tables: ItemTables, code: int, time: float) -> None:
+    """Holds that move the score materially keep the flag up, so that a moderator sees them."""
+    item, admitted = tables.items.at[code], max(1, tables.items.at[code].ratings - tables.items.at[code].held)
+    shift = abs(item.total / item.ratings - item.admitted_total / admitted)
+    if shift >= guard.material_shift * (tables.rules.high - tables.rules.low):
+        keep_flag_up(tables, code)
+    else:
+        close_case(tables, code, Ending.OVER, time)
 
 
 @inlined
@@ -130,7 +129,7 @@ def follow_up(guard: Record, tables: ItemTables, event: Record, row: int) -> Non
         elif not -LIFETIME < event.time - case.until <= guard.quiet_days * DAY:
             case.calm += 1
             if case.calm >= guard.quiet_ratings and not alarmed:
-                close_case(tables, rating.item, Ending.OVER, event.time)
+                _end_campaign(guard, tables, rating.item, event.time)
                 return
         start = min(start, case.first_arrival)
     elif not alarmed:

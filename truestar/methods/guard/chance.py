@@ -2,7 +2,7 @@
 
 import math
 
-from truestar.kernel.compiled import part
+from truestar.kernel.compiled import inlined, part
 
 _NEGLIGIBLE = 1e-6
 
@@ -35,3 +35,28 @@ def rate_surprise(count: float, expected: float, shape: float) -> float:
     if count <= expected:
         return 0.0
     return count * math.log(count / expected) - (count + shape) * math.log((count + shape) / (expected + shape))
+
+
+@inlined
+def either(one: float, other: float) -> float:
+    """The log of the sum of two chances, from their logs."""
+    return max(one, other) + math.log1p(math.exp(-abs(one - other)))
+
+
+@inlined
+def unknown_count(count: float) -> float:
+    """The log-chance of a count about which nothing is known: it is spread evenly over five powers of e."""
+    return -math.log(5 * (count + 1))
+
+
+@inlined
+def negative_binomial(count: float, mean: float, shape: float) -> float:
+    ways = math.lgamma(count + shape) - math.lgamma(shape) - math.lgamma(count + 1)
+    return ways + shape * math.log(shape / (shape + mean)) + count * math.log(mean / (shape + mean))
+
+
+@inlined
+def beta_binomial(count: float, among: float, share: float, strength: float) -> float:
+    """For one order of the draws."""
+    a, b = share * strength, (1 - share) * strength
+    return _log_beta(count + a, among - count + b) - _log_beta(a, b)

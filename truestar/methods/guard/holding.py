@@ -1,41 +1,51 @@
-"""Holding campaigns one after another, strongest first, until what is left looks honest."""
+"""Holding campaigns one after another, strongest first, until what is left looks honest or cannot be told."""
 
 import numpy as np
 
-from truestar.kernel.compiled import allocating, part
+from truestar.kernel.compiled import allocating, inlined, part
 from truestar.kernel.sorting import sort_positions
 from truestar.kernel.table import Record
-from truestar.methods.guard.runs import ENTRY, Finding, matches, no_finding
-from truestar.methods.guard.scan import remainder_of, strongest_campaign
+from truestar.methods.guard.honest import COUNTS
+from truestar.methods.guard.runs import ENTRY, Finding, is_polarised, matches, no_finding
+from truestar.methods.guard.scan import LEAD, LEADS, plainest_campaign
+from truestar.tables.records import BINS, NUKE, PUSH
 
 _MOST_RUNS = 12
 """Runs that one review can hold: a campaign may pause, change accounts or come from both sides."""
-_FRINGE = 8
-"""A campaign's period is widened by one part in this many on each side, to take in its stragglers."""
+
+
+@inlined
+def side_of(value_bin: int) -> int:
+    return PUSH if value_bin > BINS // 2 else NUKE
 
 
 @allocating
-def hold_campaigns(guard: Record, site: Record, settings: np.ndarray, entries: np.ndarray) -> Finding:
-    """Set `hold` on the entries that belong to a campaign, and return the strongest finding.
+def hold_campaigns(guard: Record, settings: np.ndarray, entries: np.ndarray) -> tuple[Finding, Finding]:
+    """Set `hold` or `watched` on the entries that were added. Returns the strongest finding of each kind.
 
     The setting comes in its array, since Numba frees an array while a record of it is still in use.
     """
     size, strongest, setting = len(entries), no_finding(), settings[0]
     left, positions, clocks = np.empty(size, ENTRY), np.empty(size, np.int64), np.empty((3, size + 1))
+    leads, counts = np.empty(LEADS, LEAD), np.empty(1, COUNTS)
     for _ in range(_MOST_RUNS):
         count = _without_held(entries, left, positions)
-        found = strongest_campaign(guard, site, setting, left[:count], clocks, strongest.pattern.direction)
+        found = plainest_campaign(guard, setting, left[:count], clocks, leads, counts)
         if found.matching == 0:
             break
+        added = _added(entries, positions, found)
+        is_sure = found.evidence >= setting.bar
+        is_contested = _is_contested_launch(setting, left[:count], found)
+        if is_contested or not (is_sure or _were_held(entries, added)):
+            if not (setting.hindsight or is_sure):
+                break
+            for position in added:
+                entries[position].watched = True
+            return strongest, found
+        for position in added:
+            entries[position].hold = side_of(entries[position].bin) * (found.run.pattern.crowd + 1)
         strongest = found if strongest.matching == 0 else strongest
-        fringe = (found.last - found.first) // _FRINGE + 1
-        start, end = positions[found.first] - fringe, positions[found.last] + fringe
-        _hold_surplus(entries, positions, found)
-
-        count = _without_held(entries, left, positions)
-        first, last = _first_from(positions[:count], start), _first_from(positions[:count], end + 1) - 1
-        _hold_surplus(entries, positions, remainder_of(guard, site, setting, left[:count], found, first, last))
-    return strongest
+    return strongest, no_finding()
 
 
 @part
@@ -49,26 +59,41 @@ def _without_held(entries: np.ndarray, left: np.ndarray, positions: np.ndarray) 
 
 
 @part
-def _first_from(positions: np.ndarray, least: int) -> int:
-    k = 0
-    while k < len(positions) and positions[k] < least:
-        k += 1
-    return k
+def _were_held(entries: np.ndarray, added: np.ndarray) -> bool:
+    """Less evidence keeps ratings held than holds them, so that flags do not flap."""
+    count = 0
+    for position in added:
+        count += entries[position].was_held
+    return 2 * count > len(added)
+
+
+@part
+def _is_contested_launch(setting: Record, entries: np.ndarray, found: Finding) -> bool:
+    """A new item has no past to tell which of two floods is true, and holding one would hand it to the other."""
+    pattern, suspects, opposed = found.run.pattern, 0, 0
+    for k in range(len(entries)):
+        if entries[k].time <= setting.launch_end:
+            suspects += found.run.first <= k <= found.run.last and matches(entries[k], pattern)
+            opposed += entries[k].bin == BINS - 1 - pattern.first_bin
+    added = found.added_first + found.added_second
+    return 2 * suspects >= found.matching and (is_polarised(pattern) or 2 * opposed >= added)
 
 
 @allocating
-def _hold_surplus(entries: np.ndarray, positions: np.ndarray, found: Finding) -> None:
-    """Hold the run's matching ratings, except as many of the most trusted as honest raters would have given."""
-    if found.matching == 0:
-        return
+def _added(entries: np.ndarray, positions: np.ndarray, found: Finding) -> np.ndarray:
+    """The positions of as many matching ratings as were added: the least trusted."""
     suspects, ranks, count = np.empty(found.matching, np.int64), np.empty(found.matching), 0
-    for position in positions[found.first : found.last + 1]:
-        if matches(entries[position], found.pattern):
+    for position in positions[found.run.first : found.run.last + 1]:
+        if matches(entries[position], found.run.pattern):
             # Those held before go first, so that the choice does not change from review to review.
             suspects[count], ranks[count] = position, entries[position].trust - entries[position].was_held
             count += 1
-    order, spare = np.empty(count, np.int64), np.empty(count, np.int64)
-    sort_positions(ranks, order, spare)
-    honest = int((found.among - found.matching) * found.usual_share / (1 - found.usual_share) + 0.5)
-    for k in range(max(1, count - honest)):
-        entries[suspects[order[k]]].hold = found.pattern.direction * (found.pattern.crowd + 1)
+    order, added = np.empty(count, np.int64), np.empty(count, np.int64)
+    sort_positions(ranks, order, added)
+    first = second = 0
+    for k in order:
+        is_first = entries[suspects[k]].bin == found.run.pattern.first_bin
+        if first < found.added_first if is_first else second < found.added_second:
+            added[first + second] = suspects[k]
+            first, second = first + is_first, second + (not is_first)
+    return added[: first + second]

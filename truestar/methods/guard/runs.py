@@ -6,8 +6,11 @@ import numpy as np
 
 from truestar.kernel.compiled import inlined
 from truestar.kernel.table import Record
-from truestar.methods.guard.crowds import depth_of
-from truestar.tables.records import CROWDS
+from truestar.tables.records import BINS, CROWDS
+
+SHAPES, LEVELS = 3, 6
+OPINIONS = SHAPES * LEVELS + 1
+"""See opinion.py."""
 
 # One standing rating, as a review sees it. An item's entries are in time order.
 ENTRY = np.dtype(
@@ -15,57 +18,67 @@ ENTRY = np.dtype(
         ("time", "f8"),
         ("tick", "f8"),  # ratings that the site had taken by then
         ("trust", "f4"),
-        ("weight", "f4"),
         ("row", "i4"),
         ("arrival", "i4"),
+        ("crowds", "u2"),
         ("bin", "i1"),
-        ("crowds", "u1"),
         ("was_held", "?"),
         ("pardoned", "?"),
         ("lockstep", "?"),
-        ("hold", "i1"),  # the review's verdict
+        ("in_ring", "?"),
+        ("hold", "i1"),  # the review's verdict, as is the next
+        ("watched", "?"),
     ],
     align=True,
 )
-# What a review knows of the site.
+# What a review knows besides its entries.
 SETTING = np.dtype(
     [
         ("crowd_shares", "f8", CROWDS),
-        ("dispersion", "f8"),
-        ("resolution", "f8"),
-        ("chances", "f8"),
-        ("timed", "?"),
+        ("values", "f8", BINS),  # the site's share of ratings in each bin
+        ("opinions", "f8", (OPINIONS, BINS)),  # see opinion.py, as for the next
+        ("opinion_odds", "f8", OPINIONS),
+        ("resolution", "f8"),  # seconds that the times are rounded to
+        ("undated", "i8"),  # entries with no time. They come first, in an order that means nothing.
+        ("launch_end", "f8"),
+        ("older", "f8"),  # the item's ratings that are not among the entries
+        ("chances", "f8"),  # nats taken off the evidence, for the places where a run could have been found
+        ("bar", "f8"),  # the evidence at which ratings are held
         ("hindsight", "?"),
     ]
 )
 
 
 class Pattern(NamedTuple):
+    """A campaign's accounts, and the one or two bins that it uses."""
+
     crowd: int
-    direction: int
-    reach: int
+    first_bin: int  # an end of the scale
+    second_bin: int  # the same, the next one in, or the other end
 
 
-class Finding(NamedTuple):
+class Run(NamedTuple):
     pattern: Pattern
     first: int
     last: int
+
+
+class Finding(NamedTuple):
+    run: Run
+    evidence: float  # nats
+    added_first: int  # the likeliest number of ratings added in each of the pattern's bins
+    added_second: int
+    # For its description.
     matching: int
     among: int
     usual_share: float
     usual_crowd: float
-    pace: float
-    values: float
-    rate: float
-    crowd: float
-    excess: float
-    shift: float
-    was_held: int
+    usual_count: float  # 0 if unknown
 
 
 @inlined
 def no_finding() -> Finding:
-    return Finding(Pattern(0, 0, 0), 0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
+    return Finding(Run(Pattern(0, 0, 0), 0, 0), 0.0, 0, 0, 0, 0, 0.0, 0.0, 0.0)
 
 
 @inlined
@@ -75,9 +88,14 @@ def in_crowd(entry: Record, crowd: int) -> bool:
 
 @inlined
 def has_value(entry: Record, pattern: Pattern) -> bool:
-    return depth_of(entry.bin, pattern.direction) < pattern.reach
+    return (entry.bin == pattern.first_bin) | (entry.bin == pattern.second_bin)
 
 
 @inlined
 def matches(entry: Record, pattern: Pattern) -> bool:
     return in_crowd(entry, pattern.crowd) & has_value(entry, pattern) & (not entry.pardoned)
+
+
+@inlined
+def is_polarised(pattern: Pattern) -> bool:
+    return abs(pattern.first_bin - pattern.second_bin) == BINS - 1

@@ -1,5 +1,7 @@
 """What a rating or a vote counts for."""
 
+import numpy as np
+
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record
 from truestar.tables.ledger import PRIOR_QUALITY, quality_of, rescore, reweigh
@@ -12,6 +14,33 @@ def weight_by_trust(guard: Record, trust: float) -> float:
     return max(guard.least_weight, min(1.0, trust / guard.full_trust) ** 2)
 
 
+@part
+def ordinary_voice(guard: Record, entries: np.ndarray) -> float:
+    """The weight by trust at which a rating of this item counts in full.
+
+    Whatever one rating loses, the others gain, and warmed accounts most of all. So this is lowered until the ratings
+    below it lose no more in all than the prior puts back, and `most_discount`.
+    """
+    voice = 1.0
+    while True:
+        admitted = below = total = 0.0
+        for entry in entries:
+            if entry.hold == 0 and not entry.in_ring:
+                weight = weight_by_trust(guard, entry.trust)
+                admitted, below, total = admitted + 1, below + (weight < voice), total + weight * (weight < voice)
+        surplus = below - guard.prior_weight - guard.most_discount * admitted
+        if surplus <= 0 or total / surplus >= voice:
+            return voice
+        voice = total / surplus
+
+
+@inlined
+def voice_on(guard: Record, item: Record, rater: Record) -> int:
+    """In STEPS. A ring's members are not raised to the item's ordinary voice."""
+    ordinary = item.voice if item.voice and not rater.in_ring else 1.0
+    return int(min(1.0, weight_by_trust(guard, rater.trust) / ordinary) * STEPS)
+
+
 @inlined
 def weight_of(guard: Record, tables: ItemTables, rating: Record) -> float:
     """Trust times review quality. A rating that a moderator vouched for needs no trust."""
@@ -21,7 +50,7 @@ def weight_of(guard: Record, tables: ItemTables, rating: Record) -> float:
 
 @inlined
 def weigh_arrival(guard: Record, tables: ItemTables, rating: Record) -> None:
-    rating.by_trust = weight_by_trust(guard, tables.raters.at[rating.user].trust) * STEPS
+    rating.by_trust = voice_on(guard, tables.items.at[rating.item], tables.raters.at[rating.user])
     rating.weight = weight_of(guard, tables, rating)
 
 

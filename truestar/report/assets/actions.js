@@ -45,8 +45,13 @@ const EFFECTS = {
   erase: "The account's id, ratings and votes are removed. This cannot be undone.",
 };
 
+const WATCH_EFFECTS = {
+  confirm: "The suspect ratings are held, under a confirmed flag. Dismissing that flag undoes this.",
+  dismiss: "The item leaves the watch list, and the suspect ratings will not be held automatically.",
+};
+
 /** A button that sends `command`. With `range`, its dialog also asks for a period, and starts from that one. */
-function actionButton(kind, label, command, range) {
+function actionButton(kind, label, command, range, effects = EFFECTS) {
   const edge = (end, time) =>
     field(`${sentence(end)} (UTC)`, {
       name: end,
@@ -66,7 +71,7 @@ function actionButton(kind, label, command, range) {
         ": ",
         h("bdi.id", [command.item, command.user].filter((id) => id != null).join(", by ")),
       ],
-      about: EFFECTS[command.action],
+      about: effects[command.action],
       fields: [
         range && [edge("from", Math.floor(range.since)), edge("until", Math.ceil(range.until))],
         field("Your name", { name: "by", required: true, value: localStorage.getItem("moderator") }),
@@ -80,14 +85,26 @@ function actionButton(kind, label, command, range) {
 }
 
 const ACTIONS = {
-  item({ item: { item, flagged, held }, cases, confirmed }) {
-    const range = { since: cases.at(-1)?.since ?? 0, until: cases.at(-1)?.evidence.until ?? 0 };
+  item({ item: { item, flagged, held }, cases, confirmed, watch }) {
+    const latest = (!flagged && watch) || cases.at(-1);
+    const range = { since: latest?.since ?? 0, until: latest?.evidence.until ?? 0 };
+    // A command settles the watch only while no flag is up.
+    const verdicts =
+      watch && !flagged
+        ? [
+            actionButton("plain", "They are real", { action: "dismiss", item }, null, WATCH_EFFECTS),
+            actionButton("primary", "They are fake", { action: "confirm", item }, null, WATCH_EFFECTS),
+          ]
+        : [
+            (flagged || (held > 0 && cases.length > 0)) &&
+              actionButton("plain", "Dismiss flag", { action: "dismiss", item }),
+            flagged && !confirmed && actionButton("primary", "Confirm flag", { action: "confirm", item }),
+          ];
     return [
       h("a.button", { href: href("ratings", { item }) }, "All ratings"),
       actionButton("plain", "Hold a period…", { action: "hold", item }, range),
       held > 0 && actionButton("plain", "Release a period…", { action: "release", item }, range),
-      (flagged || (held > 0 && cases.length > 0)) && actionButton("plain", "Dismiss flag", { action: "dismiss", item }),
-      flagged && !confirmed && actionButton("primary", "Confirm flag", { action: "confirm", item }),
+      verdicts,
     ];
   },
   user: ({ user: { user, banned } }) => [

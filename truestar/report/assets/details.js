@@ -35,6 +35,12 @@ function caseNote(flag) {
   return h(`div.case.${flag.state}`, h("b", title), h("p", flag.reason));
 }
 
+function watchNote(watch) {
+  const title = [DIRECTIONS[watch.direction], "on watch", period(watch)].filter(Boolean).join(" · ");
+  const scores = `${score(watch.if_fake)} if ${count(watch.suspects)} of them are fake, and ${score(watch.if_real)} if not`;
+  return h("div.case.raised", h("b", title), h("p", `${watch.reason} None is held. The reputation is ${scores}.`));
+}
+
 function histogramsCard({ values, before, during, held_during }) {
   if (!during.some(Boolean)) return card("Ratings by value", histogram("Ratings", values, before));
   const pair = [histogram("Before", values, before), histogram("During", values, during, held_during)];
@@ -46,10 +52,11 @@ function histogramsCard({ values, before, during, held_during }) {
 }
 
 function itemPage(explanation) {
-  const { item, sentences, holds, cases, held, audit, confirmed, history, histograms } = explanation;
-  const badges = [item.flagged && badge("high", "Flagged"), confirmed && badge("good", "Confirmed")];
+  const { item, sentences, holds, cases, held, audit, confirmed, history, histograms, watch } = explanation;
+  const badges = [itemBadges(item), confirmed && badge("good", "Confirmed")];
   const why = card(
     "Why",
+    watch && watchNote(watch),
     cases.toReversed().map(caseNote),
     sentences.map((text) => h("p", text)),
     holdList(holds),

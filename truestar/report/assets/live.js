@@ -134,6 +134,7 @@ const source = {
   totals: () => get("totals"),
   tiles: () => pipelineTiles,
   flags: (values) => get("flags", values),
+  watches: (values) => get("watches", values),
   items: (values) => get("items", values),
   users: (values) => get("users", values),
   ratings: (values) => get("ratings", values),

@@ -25,6 +25,7 @@ const source = {
     tile("Users", count(extract.users.total), "who rated or voted"),
   ],
   flags: (values) => pageOf(extract.flags[values.state ?? "raised"], "flags", values),
+  watches: (values) => pageOf(extract.watches, "watches", values),
   items: (values) =>
     pageOf(
       extract.items,

@@ -8,9 +8,9 @@ const paged = (values) => ({ ...values, limit: PAGE_SIZE });
 const extractNote = ({ total, of }) =>
   of > total && h("p.muted", `This report lists ${count(total)} of ${count(of)}; the files beside it have all.`);
 
-function totalTiles({ items, ratings, held, flagged }) {
+function totalTiles({ items, ratings, held, flagged, watching }) {
   return [
-    tile("Flagged now", count(flagged), `of ${count(items)} items`),
+    tile("Flagged now", count(flagged), `of ${count(items)} items; ${count(watching)} on watch`),
     tile("Held ratings", count(held), `${share(held, ratings)} of ${count(ratings)}`),
   ];
 }
@@ -31,6 +31,15 @@ const PAGES = {
       extractNote(list),
       values.state !== "cleared" &&
         cleared.total > 0 && [h("h2", "Cleared, with the largest corrections"), queue(cleared.flags)],
+    ],
+  },
+  watches: {
+    load: (values) => source.watches(paged(values)),
+    draw: (list, values) => [
+      title("Watch list", h("span.muted", "The evidence cannot tell, so nothing is held")),
+      list.watches.length ? h("ul.queue", list.watches.map(watchRow)) : card(null, empty("No item is on watch.")),
+      pager("watches", values, list.total),
+      extractNote(list),
     ],
   },
   items: {

@@ -12,10 +12,29 @@ function period({ since, evidence: { until } }) {
   return day(since) === day(until) ? day(since) : `${day(since)} to ${day(until)}`;
 }
 
+const figure = (label, value) => h("div", h("span.label", label), h("strong", value));
+const itemBadges = (item) => [
+  item.flagged && badge("high", "Flagged"),
+  " ",
+  item.watching && badge("medium", "On watch"),
+];
+
+function watchRow({ item, direction, reason, suspects, if_fake, if_real }) {
+  return h(
+    "li.flag.medium",
+    h("div", h("h3", idLink("item", item), badge("plain", DIRECTIONS[direction])), h("p.muted", reason)),
+    h(
+      "div.figures",
+      figure("If real", score(if_real)),
+      figure("If fake", score(if_fake)),
+      figure("Suspect", count(suspects)),
+    ),
+  );
+}
+
 function flagRow({ item, case: flag, severity, confirmed }) {
   const [, tone, name] =
     flag.state === "raised" ? SEVERITIES.find(([least]) => severity >= least) : [0, "low", "Cleared"];
-  const figure = (label, value) => h("div", h("span.label", label), h("strong", value));
   return h(
     `li.flag.${tone}`,
     h(
@@ -41,7 +60,7 @@ function flagRow({ item, case: flag, severity, confirmed }) {
 function itemTable(items) {
   if (!items.length) return empty("No items.");
   const columns = [
-    ["Item", (item) => [idLink("item", item.item), " ", item.flagged && badge("high", "Flagged")]],
+    ["Item", (item) => [idLink("item", item.item), " ", itemBadges(item)]],
     ["Reputation", (item) => h("b", score(item.reputation)), "number"],
     ["Mean", (item) => score(item.mean), "number"],
     ["Difference", (item) => (item.mean == null ? "–" : signed(item.reputation - item.mean)), "number minor"],

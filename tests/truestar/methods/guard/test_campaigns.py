@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from tests.truestar.methods.guard.site import DAY, START, Site, log_of, rows
-from truestar import Scale, replay
+from truestar import Scale, load_settings, replay
 
 TARGETS = range(5)
 
@@ -119,16 +119,24 @@ def test_a_real_decline_is_followed(fall):
     assert (before["reputation"] - after["reputation"]).sum() > 0.85 * (before["mean"] - after["mean"]).sum()
 
 
-def test_arrival_alone_holds_a_burst_from_its_first_rating_and_later_ends_the_case():
+def test_arrival_alone_holds_a_burst_from_its_first_rating_and_its_flag_waits_for_a_moderator():
     site = Site()
     table = site.table(*burst(site, 0, 1))
     result = replay(log_of(table), refine=False)
-    raised, cleared = result.flags
-    assert (raised.state, raised.direction, cleared.state) == ("raised", "nuke", "cleared")
+    (raised,) = result.flags
+    assert (raised.state, raised.direction, result.items["flagged"].sum()) == ("raised", "nuke", 1)
     assert raised.time <= table["time"][table["fake"]][7]
-    assert raised.version < cleared.version
     assert "is usual for this item" in raised.reason
     assert (result.ratings["status"] == "held").to_numpy()[table["fake"]].mean() > 0.95
+
+
+def test_a_case_whose_holds_hardly_move_the_score_ends_by_itself():
+    site = Site()
+    settings = load_settings(overrides={"guard.material_shift": 0.5})
+    result = replay(site.log(*burst(site, 0, 1)), settings, refine=False)
+    raised, cleared = result.flags
+    assert (raised.state, cleared.state, raised.version < cleared.version) == ("raised", "cleared", True)
+    assert result.items["held"].sum() >= 29
 
 
 def test_arrival_risk_does_not_depend_on_later_events():

@@ -5,15 +5,19 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, stats
 
 from tests.truestar.engine.streams import STREAMS, run
-from truestar import Engine, load_settings
+from truestar import Engine, Settings, load_settings
 from truestar.kernel.sorting import sort_positions
+from truestar.methods.guard import honest
 from truestar.methods.guard.chance import rate_surprise, share_surprise
+from truestar.methods.guard.opinion import fill_opinions
+from truestar.methods.guard.runs import ENTRY, SETTING
 from truestar.methods.guard.scan import densest_run
+from truestar.methods.guard.weights import ordinary_voice, weight_by_trust
 from truestar.tables.standing import fill_standings
 
 
@@ -80,3 +84,74 @@ def test_agreement_and_trust_follow_a_cusum_over_a_fading_baseline(stars):
     item = engine.result().items.row(0, named=True)
     assert item["agreement"] == pytest.approx(np.average(np.arange(1, 6), weights=baseline), abs=1e-4)
     assert item["trust"] == pytest.approx(odds[0] / odds[1], rel=1e-3, abs=1e-6)
+
+
+GUARD = Settings().guard
+
+
+def opinions(values):
+    """Pairs of a prior chance and a Dirichlet's parameters."""
+    bins = np.arange(5)
+    for shape in (values, np.ones(5), np.array([1, 6, 12, 6, 1])):
+        for mean in np.linspace(1, 3.8, 6):
+            tilt = optimize.brentq(lambda t, s=shape, m=mean: np.average(bins, weights=s * np.exp(t * bins)) - m, -9, 9)
+            mix = shape * np.exp(tilt * bins)
+            yield 1 / 18, GUARD.likeness * mix / mix.sum()
+    yield math.exp(-2 * GUARD.oddity_price), np.full(5, 0.5)
+
+
+def orders(counts):
+    return math.factorial(int(sum(counts))) / math.prod(math.factorial(int(count)) for count in counts)
+
+
+def plain_likelihood(values, counts):
+    """The honest model, as docs/guard.md tells it: a sum over its stories."""
+    before, crowd, others, after = (counts[name] for name in ("before", "crowd", "others", "after"))
+    run, size, members = crowd + others, (crowd + others).sum(), crowd.sum()
+    change, oddity, known = math.exp(-GUARD.change_price), math.exp(-GUARD.oddity_price), list(opinions(values))
+
+    def alike(*parts):
+        total = sum(parts)
+        drawn = (chance * stats.dirichlet_multinomial.pmf(total, mix, total.sum()) for chance, mix in known)
+        return sum(drawn) / orders(total)
+
+    lasting = alike(before, run, after)
+    lasting += change * (alike(before) * alike(run, after) + alike(before, run) * alike(after))
+    passing = alike(run) * (alike(before, after) + change * alike(before) * alike(after))
+    odd_opinion = passing + alike(crowd) * alike(before, others, after)
+    share, ways = counts["usual_crowd"], math.comb(int(size), int(members))
+    usual_crowd = stats.betabinom.pmf(members, size, GUARD.likeness * share, GUARD.likeness * (1 - share)) / ways
+    odd_crowd, shape = 1 / (size + 1) / ways, counts["rate_shape"]
+    steady = np.mean([stats.nbinom.pmf(size, shape, shape / (shape + counts[rate])) for rate in ("fewest", "most")])
+    calm = steady * (usual_crowd + oddity * odd_crowd) * (lasting + oddity * odd_opinion)
+    rush = oddity / (size + 1) / 5 * (usual_crowd + change * odd_crowd) * (lasting + change * odd_opinion)
+    return math.log((calm + rush) * orders([*crowd, *others]))
+
+
+def record(layout):
+    return np.zeros(1, layout).view(np.recarray)[0]
+
+
+@settings(max_examples=15)
+@given(st.lists(st.integers(0, 8), min_size=20, max_size=20), st.floats(0.01, 0.99), st.floats(0.1, 40))
+def test_the_honest_likelihood_is_the_sum_of_its_stories(numbers, share, rate):
+    setting, counts = record(SETTING), record(honest.COUNTS)
+    setting.values = [0.1, 0.1, 0.2, 0.3, 0.3]
+    counts.before, counts.crowd, counts.others, counts.after = np.reshape(numbers, (4, 5))
+    counts.crowd[0] += 1
+    counts.usual_crowd, counts.fewest, counts.most, counts.rate_shape = share, rate, 2 * rate, 2.5
+    fill_opinions(GUARD, setting)
+    honest.weigh_neighbours(GUARD, setting, counts)
+    assert honest.likelihood(GUARD, setting, counts) == pytest.approx(
+        plain_likelihood(setting.values, counts), abs=0.01
+    )
+
+
+@given(st.lists(st.floats(0, 0.5, width=32), max_size=80))
+def test_the_ordinary_voice_is_the_highest_that_keeps_the_discount_in_bounds(trusts):
+    entries = np.zeros(len(trusts), ENTRY).view(np.recarray)
+    entries.trust = trusts
+    weights = np.array([weight_by_trust(GUARD, trust) for trust in entries.trust])
+    voice, most = ordinary_voice(GUARD, entries), GUARD.prior_weight + GUARD.most_discount * len(trusts)
+    discount = np.maximum(0, 1 - weights / voice).sum()
+    assert discount == pytest.approx(most, abs=1e-4) if voice < 1 else discount <= most + 1e-4

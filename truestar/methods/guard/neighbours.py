@@ -1,0 +1,68 @@
+"""Counting a run, and what the ratings on each side of it lead one to expect."""
+
+import numpy as np
+
+from truestar.events.log import DAY
+from truestar.kernel.compiled import inlined, part
+from truestar.kernel.table import Record
+from truestar.methods.guard.crowds import ANYONE
+from truestar.methods.guard.runs import Run, in_crowd
+from truestar.tables.records import BINS
+
+LEAST_NEIGHBOURS = 3
+_BUSY_SLACK, _QUIET_SLACK = 5.0, 1.5
+"""The rate is measured against the site's traffic, but kept within these factors of what the calendar says."""
+
+
+@inlined
+def _expected_from(clock: np.ndarray, step: float, run: Run, start: int, end: int) -> float:
+    return (end - start) / (clock[end] - clock[start] + step) * (clock[run.last] - clock[run.first] + step)
+
+
+@part
+def _usual_count(setting: Record, entries: np.ndarray, run: Run, start: int, end: int) -> float:
+    """Ratings that the run would have at the rate of the entries from `start` to `end`; 0 if that is not known."""
+    if end - start < LEAST_NEIGHBOURS or run.first < setting.undated:
+        return 0.0
+    by_calendar = _expected_from(entries["time"], setting.resolution, run, start, end)
+    by_traffic = _expected_from(entries["tick"], 1.0, run, start, end)
+    # A site that is busy with this very run is no excuse for it.
+    elsewhere = 1 - (run.last - run.first + 1) / (entries[run.last].tick - entries[run.first].tick + 1)
+    return min(by_calendar * (1 + (_BUSY_SLACK - 1) * elsewhere), max(by_calendar / _QUIET_SLACK, by_traffic))
+
+
+@part
+def count_run(guard: Record, setting: Record, entries: np.ndarray, run: Run, counts: Record) -> None:
+    """Fill in `counts`, a record of `honest.COUNTS`."""
+    for k in range(BINS):
+        counts.before[k] = counts.crowd[k] = counts.others[k] = counts.after[k] = 0
+    crowd, memory = run.pattern.crowd, int(guard.memory)
+    members, neighbours = guard.likeness * setting.crowd_shares[crowd], guard.likeness
+    for k in range(max(0, run.first - memory), min(len(entries), run.last + 1 + memory)):
+        entry = entries[k]
+        if run.first <= k <= run.last:
+            counts.crowd[entry.bin] += in_crowd(entry, crowd)
+            counts.others[entry.bin] += not in_crowd(entry, crowd)
+        else:
+            counts.before[entry.bin] += k < run.first
+            counts.after[entry.bin] += k > run.last
+            members, neighbours = members + in_crowd(entry, crowd), neighbours + 1
+    counts.usual_crowd = 1.0 if crowd == ANYONE else members / neighbours
+
+    earlier, later = min(memory // 2, run.first - setting.undated), min(memory // 2, len(entries) - 1 - run.last)
+    before = _usual_count(setting, entries, run, run.first - earlier, run.first)
+    after = _usual_count(setting, entries, run, run.last, run.last + later)
+    counts.most = max(before, after)
+    counts.fewest = min(before, after) if min(before, after) > 0 else counts.most
+    drift = (entries[run.last].time - entries[run.first].time) / (guard.drift_days * DAY)
+    counts.rate_shape = 1 / (1 / guard.rate_shape + 1 / max(1, earlier, later) + drift)
+
+
+@inlined
+def usual_share(setting: Record, counts: Record, run: Run) -> float:
+    """Of the pattern's values, among the run's neighbours and one rating's worth of the site."""
+    hits = known = 0.0
+    for k in range(BINS):
+        count = counts.before[k] + counts.after[k] + counts.others[k] + setting.values[k]
+        hits, known = hits + count * (k in (run.pattern.first_bin, run.pattern.second_bin)), known + count
+    return hits / known
