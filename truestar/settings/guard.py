@@ -49,9 +49,6 @@ class Guard(Section):
     least_weight: float = setting(
         0.05, "Weight of a rating with no trust; everyone counts a little.", low=0.001, high=1
     )
-    most_discount: float = setting(
-        0.02, "Share of an item's ratings that low trust may take from it, besides the prior's weight.", low=0, high=1
-    )
     quality_weight: float = setting(0.5, "How far review quality can scale a weight up or down.", low=0, high=0.99)
     prior_weight: float = setting(
         1.0, "Ratings' worth of the site's mean in each reputation; steadies new items.", low=0

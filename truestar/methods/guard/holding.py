@@ -44,7 +44,8 @@ def hold_campaigns(guard: Record, settings: np.ndarray, entries: np.ndarray) -> 
             return strongest, found
         for position in added:
             entries[position].hold = side_of(entries[position].bin) * (found.run.pattern.crowd + 1)
-        strongest = found if strongest.matching == 0 else strongest
+            if strongest.matching == 0 and entries[position].row > setting.closed_through:
+                strongest = found
     return strongest, no_finding()
 
 
@@ -70,11 +71,14 @@ def _were_held(entries: np.ndarray, added: np.ndarray) -> bool:
 @part
 def _is_contested_launch(setting: Record, entries: np.ndarray, found: Finding) -> bool:
     """A new item has no past to tell which of two floods is true, and holding one would hand it to the other."""
-    pattern, suspects, opposed = found.run.pattern, 0, 0
+    pattern, suspects, opposed = found.run.pattern, 0, 0.0
+    other_end = BINS - 1 - pattern.first_bin
     for k in range(len(entries)):
         if entries[k].time <= setting.launch_end:
-            suspects += found.run.first <= k <= found.run.last and matches(entries[k], pattern)
-            opposed += entries[k].bin == BINS - 1 - pattern.first_bin
+            if found.run.first <= k <= found.run.last and matches(entries[k], pattern):
+                suspects += 1
+            else:  # Only what exceeds the site's share is a flood.
+                opposed += (entries[k].bin == other_end) - setting.values[other_end]
     added = found.added_first + found.added_second
     return 2 * suspects >= found.matching and (is_polarised(pattern) or 2 * opposed >= added)
 

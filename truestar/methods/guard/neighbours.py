@@ -52,6 +52,9 @@ def count_run(guard: Record, setting: Record, entries: np.ndarray, run: Run, cou
     earlier, later = min(memory // 2, run.first - setting.undated), min(memory // 2, len(entries) - 1 - run.last)
     before = _usual_count(setting, entries, run, run.first - earlier, run.first)
     after = _usual_count(setting, entries, run, run.last, run.last + later)
+    # Neighbours far busier than the item's whole past are a rush themselves, perhaps bought as cover.
+    past = _usual_count(setting, entries, run, setting.undated + 1, run.first)
+    before = min(before, _BUSY_SLACK * past) if past > 0 else before
     counts.most = max(before, after)
     counts.fewest = min(before, after) if min(before, after) > 0 else counts.most
     drift = (entries[run.last].time - entries[run.first].time) / (guard.drift_days * DAY)

@@ -119,6 +119,7 @@ def _describe(
     for k in range(BINS):
         setting.values[k] = value_share(here, elsewhere, k)
     setting.resolution, setting.older, setting.hindsight = _resolution(entries), item.ratings - len(entries), hindsight
+    setting.closed_through = item.closed_through
     setting.chances = math.log(max(1.0, item.ratings / _TYPICAL_RATINGS))
     setting.bar = guard.evidence + (0.0 if hindsight else _HASTE)
     sees_launch = len(entries) > 0 and setting.older == 0 and entries[0].time > NO_TIME

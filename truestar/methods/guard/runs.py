@@ -41,6 +41,7 @@ SETTING = np.dtype(
         ("resolution", "f8"),  # seconds that the times are rounded to
         ("undated", "i8"),  # entries with no time. They come first, in an order that means nothing.
         ("launch_end", "f8"),
+        ("closed_through", "i8"),  # holds up to this ledger row belong to cases that are over
         ("older", "f8"),  # the item's ratings that are not among the entries
         ("chances", "f8"),  # nats taken off the evidence, for the places where a run could have been found
         ("bar", "f8"),  # the evidence at which ratings are held

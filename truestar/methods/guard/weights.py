@@ -19,16 +19,16 @@ def ordinary_voice(guard: Record, entries: np.ndarray) -> float:
     """The weight by trust at which a rating of this item counts in full.
 
     Whatever one rating loses, the others gain, and warmed accounts most of all. So this is lowered until the ratings
-    below it lose no more in all than the prior puts back, and `most_discount`.
+    below it lose no more in all than the prior puts back.
     """
     voice = 1.0
     while True:
-        admitted = below = total = 0.0
+        below = total = 0.0
         for entry in entries:
             if entry.hold == 0 and not entry.in_ring:
                 weight = weight_by_trust(guard, entry.trust)
-                admitted, below, total = admitted + 1, below + (weight < voice), total + weight * (weight < voice)
-        surplus = below - guard.prior_weight - guard.most_discount * admitted
+                below, total = below + (weight < voice), total + weight * (weight < voice)
+        surplus = below - guard.prior_weight
         if surplus <= 0 or total / surplus >= voice:
             return voice
         voice = total / surplus

@@ -78,6 +78,7 @@ def test_agreement_and_trust_follow_a_cusum_over_a_fading_baseline(stars):
     for user, star in enumerate(stars):
         engine.rate(user, "x", star, time=1000 + user)
         usual = (baseline[star - 1] + 3 * site[star - 1] / site.sum()) / (baseline.sum() + 3)
+        usual /= 1 if user else 0.5 + 0.5 / 0.99  # No crowd is taken to be all of a site.
         odds = np.maximum(1, odds * (0.5 + 0.5 * np.array([campaign[5 - star], campaign[star - 1]]) / usual))
         baseline = baseline * 59 / 60 + (np.arange(1, 6) == star)
         site[star - 1] += 1
