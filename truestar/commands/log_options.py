@@ -9,25 +9,31 @@ import click
 
 from truestar.errors import TruestarError
 from truestar.logs import read_log
+from truestar.logs.layout import joined_columns
 from truestar.logs.sheet import DATE_ORDERS
 from truestar.settings import Settings
 
 Command = Callable[..., Any]
 
+
+def _columns_option(flag: str, help: str) -> Callable[[Any], Any]:
+    return click.option(
+        flag, metavar="NAMES", multiple=True, callback=lambda _, __, flags: joined_columns(flags), help=help
+    )
+
+
 _FLAGS = {
     "votes": click.option("--votes", metavar="FILE", help="Helpfulness votes on the reviews."),
     "items": click.option("--items", metavar="FILE", help="Release dates and categories of the items."),
-    "columns": click.option(
+    "columns": _columns_option(
         "--columns",
-        metavar="NAMES",
-        help="The log's columns in order, with - to skip one: user,item,-,review,rating,time. Or by name: user=buyer.",
+        "The log's columns in order, with - to skip one: user,item,-,review,rating,time. Or by name: user=buyer."
+        " May repeat.",
     ),
-    "vote_columns": click.option(
-        "--vote-columns", metavar="NAMES", help="The same for votes: voter, author, item, review, helpfulness, time."
+    "vote_columns": _columns_option(
+        "--vote-columns", "The same for votes: voter, author, item, review, helpfulness, time."
     ),
-    "item_columns": click.option(
-        "--item-columns", metavar="NAMES", help="The same for items: item, released, category."
-    ),
+    "item_columns": _columns_option("--item-columns", "The same for items: item, released, category."),
     "item": click.option("--item", metavar="NAME", help="What was rated, for a file with no item column."),
     "dates": click.option("--dates", type=click.Choice(DATE_ORDERS), help="The order of a date such as 01/02/2024."),
     "encoding": click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode: cp1251."),

@@ -7,7 +7,10 @@ _NO = """false f no n down thumbsdown dislike disliked unhelpful nothelpful notu
     falsch faux falso nein non"""
 _THUMBS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "four": "4", "five": "5"}
-_WITH_UNIT = r"^(\S+?)\s*(?:(?:/|out of|of)\s*([0-9]+))?\s*(?:stars?|points?|★|⭐)?$"
+_OUT_OF = "/|out of|of|von|sur|de|su|van|av|z|из"
+_UNIT = "stars?|points?|bubbles?|sterne?n?|étoiles?|estrell?as?|stell[ae]|ster(?:ren)?|星|★|⭐"
+_WITH_UNIT = rf"^(?:rated\s+)?(\S+?)\s*(?:(?:{_OUT_OF})\s*([0-9]+)(?:[.,]0)?)?\s*(?:{_UNIT})?$"
+_SAMPLE = 1000
 _LARGEST_EXACT = 2**53  # a larger float may have lost digits
 
 ROUNDED = r"^[0-9](?:[.,][0-9]+)?E\+[0-9]{2}$"
@@ -64,6 +67,20 @@ def _spelled_numbers(odd: pl.DataFrame) -> pl.Series:
     usual = top.is_null() | (share == share.filter(top.is_not_null()).max())
     value = pl.when(text.str.contains("^[★⭐☆\ufe0f]+$")).then(drawn).when(usual).then(written)
     return odd.with_columns(top=text.str.extract(_WITH_UNIT, 2)).select(value).to_series()
+
+
+def stated_top(cells: pl.Series) -> float | None:
+    """The top of the scale, if most cells name the same one.
+
+    >>> stated_top(pl.Series(["3/10", "4 out of 10", "5"]))
+    10.0
+    """
+    sample = cells.gather_every(len(cells) // _SAMPLE + 1).drop_nulls().cast(pl.String)
+    if sample.cast(pl.Float64, strict=False).count() == len(sample):
+        return None
+    tops = sample.str.to_lowercase().str.extract(_WITH_UNIT, 2).cast(pl.Float64)
+    top = tops.drop_nulls().median()
+    return top if isinstance(top, float) and 2 * (tops == top).sum() > len(sample) else None
 
 
 def thumbs(cells: pl.Series) -> pl.Series:

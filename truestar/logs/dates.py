@@ -5,18 +5,18 @@ import polars as pl
 from truestar.errors import TruestarError
 
 _MONTH_NAMES = (
-    "jan january januar janv janvier ene enero",
-    "feb february februar févr février febrero",
-    "mar march mär märz mrz mars marzo",
-    "apr april avr avril abr abril",
-    "may mai mayo",
-    "jun june juni juin junio",
-    "jul july juli juil juillet julio",
-    "aug august août ago agosto",
-    "sep sept september septembre septiembre",
-    "oct october okt oktober octobre octubre",
-    "nov november novembre noviembre",
-    "dec december dez dezember déc décembre dic diciembre",
+    "jan january januar janv janvier ene enero gen gennaio janeiro januari",
+    "feb february februar févr février febrero febbraio fev fevereiro februari",
+    "mar march mär märz mrz mars marzo março mrt maart",
+    "apr april avr avril abr abril aprile",
+    "may mai mayo mag maggio maio mei",
+    "jun june juni juin junio giu giugno junho",
+    "jul july juli juil juillet julio lug luglio julho",
+    "aug august août ago agosto augustus",
+    "sep sept september septembre septiembre set settembre setembro",
+    "oct october okt oktober octobre octubre ott ottobre out outubro",
+    "nov november novembre noviembre novembro",
+    "dec december dez dezember déc décembre dic diciembre dicembre dezembro",
 )
 _MONTHS = {name: str(number) for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 # Hours from UTC. Names that stand for several zones, such as CST, IST and BST, are left out.
@@ -36,9 +36,27 @@ _GAP = r"(?:\s+de\s+|\s+of\s+|[\s,./年月년월-]+)"
 _DAY = rf"^(?<a>[0-9]{{1,4}}|\p{{Latin}}+){_GAP}(?<b>[0-9]{{1,2}}|\p{{Latin}}+){_GAP}(?<c>[0-9]{{1,4}})[.日일]?$"
 _ISO = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?Z?)?$"
 
+_MONTH = rf"(?:{'|'.join(_MONTHS)})\b\.?"
+_NTH = r"[0-9]{1,2}(?:st|nd|rd|th|er|o)?"
+_DAY_IN_PHRASE = (
+    rf"(?:^|[^0-9a-z])((?:{_NTH}{_GAP}{_MONTH}{_GAP}[0-9]{{4}}|{_MONTH}{_GAP}{_NTH}{_GAP}[0-9]{{4}}"
+    r"|[0-9]{4}[-/.年년] ?[0-9]{1,2}[-/.月월] ?[0-9]{1,2}[日일]?|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}"
+    r"|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2})"
+    r"(?:(?:t|,? (?:at )?)[0-9]{1,2}:[0-9:.]*[0-9](?: ?[ap]m\b)?"
+    rf"(?: ?(?:{'|'.join(_ZONES)}|cst|ist|bst)\b)?(?: ?[+-][0-9]{{2}}:?[0-9]{{2}})?)?)(?:$|[^0-9])"
+)
+_MONTH_IN_PHRASE = rf"^(?:[^0-9]*[^0-9a-z])?({_MONTH}){_GAP}([0-9]{{4}})(?:$|[^0-9].*)"
+_YEAR_AND_MONTH = r"^[^0-9]*([12][0-9]{3})(?:[-/]|[年년] ?)([0-9]{1,2})[^0-9]*$"
+_CLOCK_WORD = r",? (?:um|à|a las|alle|às|om) ([0-9]{1,2}:)"
+
 
 def looks_like_date(texts: pl.Series) -> pl.Series:
     return _parts(texts)["c"].is_not_null()
+
+
+def holds_date(texts: pl.Series) -> pl.Series:
+    """Whether each text is a date, or a phrase with one in it."""
+    return _parts_of_phrases(texts)["c"].is_not_null()
 
 
 def parse_dates(texts: pl.Series, order: str | None) -> tuple[pl.Series, str | None]:
@@ -49,7 +67,7 @@ def parse_dates(texts: pl.Series, order: str | None) -> tuple[pl.Series, str | N
     if (iso := _plain_iso(texts)) is not None:
         return iso, None
     distinct = texts.drop_nulls().unique(maintain_order=True)
-    parts = _parts(distinct)
+    parts = _parts_of_phrases(distinct)
     numeric = parts.filter(_is_open())
     order = (order or _order_of(numeric)) if len(numeric) else None
     moments = parts.select(_midnight(order) + _since_midnight()).to_series()
@@ -64,6 +82,23 @@ def _plain_iso(texts: pl.Series) -> pl.Series | None:
     text = pl.col("text")
     padded = pl.when(text.str.len_bytes() == len("2024-01-31")).then(text + "T00:00:00").otherwise(text)
     return full.select(padded.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False).dt.epoch())[:, 0]
+
+
+def _parts_of_phrases(texts: pl.Series) -> pl.DataFrame:
+    """As `_parts`, but a text that is no date stands for the first date in it. A month stands for its first day."""
+    parts = _parts(texts)
+    known = (_number(part).is_not_null() | pl.col(part).is_in(list(_MONTHS)) for part in "ab")
+    whole = parts.select(pl.all_horizontal(known).fill_null(False)).to_series()
+    if whole.all():
+        return parts
+    text = pl.first().str.normalize("NFKC").str.to_lowercase().str.replace(_CLOCK_WORD, " $1")
+    found = pl.coalesce(
+        text.str.extract(_DAY_IN_PHRASE).str.replace(r"^([0-9]+)(?:er|o)\b", "$1"),
+        pl.when(text.str.contains(_MONTH_IN_PHRASE)).then(text.str.replace(_MONTH_IN_PHRASE, "1 $1 $2")),
+        pl.when(text.str.contains(_YEAR_AND_MONTH)).then(text.str.replace(_YEAR_AND_MONTH, "$1-$2-1")),
+    )
+    dates = texts.zip_with(whole, texts.to_frame().select(found).to_series())
+    return _parts(dates).with_columns(text=texts)
 
 
 def _parts(texts: pl.Series) -> pl.DataFrame:

@@ -10,7 +10,7 @@ import polars as pl
 from truestar.logs.cells import trimmed
 from truestar.logs.dialect import SPACES, single, sniff
 from truestar.logs.lenient import ALWAYS_QUOTED, LenientRows
-from truestar.logs.sheet import Sheet
+from truestar.logs.sheet import Sheet, sampled_rows
 from truestar.settings.inputs import Limits
 
 _SAMPLE_BYTES = 2**17
@@ -33,6 +33,9 @@ class DelimitedSheet(Sheet):
         if self._may_be_padded():
             return frame.with_columns(trimmed(frame[field]) for field in columns)
         return frame
+
+    def sample(self, position: int) -> pl.Series:
+        return trimmed(self._cells[str(position)].gather(sampled_rows(len(self._cells))))
 
     def texts(self, lines: Sequence[int]) -> list[str]:
         breaks = np.flatnonzero(np.frombuffer(self._data, np.uint8) == ord("\n"))

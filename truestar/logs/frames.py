@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.logs.sheet import Sheet, as_header
+from truestar.logs.sheet import Sheet, as_header, sampled_rows
 
 _LEAST_ROW_BYTES = 16  # in memory, to judge what a Parquet file unpacks to
 
@@ -31,6 +31,14 @@ class FrameSheet(Sheet):
         line = pl.int_range(1, pl.len() + 1, dtype=pl.UInt32) if self._lines is None else pl.lit(self._lines)
         with _damage_reported(self.name):
             return self._frame.select(*chosen, line=line).collect()
+
+    def sample(self, position: int) -> pl.Series:
+        try:
+            cells = self.load({"cell": position})
+        except TruestarError:  # It matters only if the column is chosen, and is reported then.
+            cells = self.load({})
+        cells = cells[sampled_rows(len(cells))]
+        return cells.get_column("cell", default=pl.repeat(None, len(cells), dtype=pl.String, eager=True))
 
     def texts(self, lines: Sequence[int]) -> list[str]:
         positions = np.array(lines) - 1 if self._lines is None else np.searchsorted(self._lines.to_numpy(), lines)
@@ -88,7 +96,12 @@ def memory_sheet(name: str, source: Any) -> FrameSheet:
 
 
 def _by_columns(source: Any) -> Any:
-    """Rows as a dict of columns; anything else as it is."""
+    """Rows as a dict of columns, and a pandas frame with its index as columns; anything else as it is."""
+    if hasattr(source, "reset_index"):
+        index = source.index
+        only_counts = index.names == [None] and index.dtype.kind in "iu"
+        repeated = [name for name in index.names if name in getattr(source, "columns", ())]
+        return source if only_counts or repeated else source.reset_index()
     if isinstance(source, np.ndarray) and source.dtype.names:
         return {name: source[name] for name in source.dtype.names}
     if isinstance(source, np.ndarray) and source.ndim == 2:

@@ -12,17 +12,15 @@ import polars as pl
 
 from truestar.errors import TruestarError
 from truestar.events.json_records import past_limits, value_at
-from truestar.logs.names import ID_FIELDS, known_names
-from truestar.logs.sheet import Sheet, as_header
+from truestar.logs.json_documents import ASIDES, DEEPEST_NAME, read_document, reviews_key
+from truestar.logs.names import ID_FIELDS
+from truestar.logs.sheet import SAMPLE_RUN, SAMPLE_RUNS, Sheet, as_header
 from truestar.settings.inputs import Limits
 
-_ASIDES = r"(?:\s|(?://|```).*+)*+"  # space, comments and the fences of text copied from Markdown
-_START = re.compile((_ASIDES + r'(?:\{\s*["}]|\[\s*[\[{\]]|\["[^"\n]*"\s*,|\[[0-9]+\s*,)').encode())
+_START = re.compile((ASIDES + r'(?:\{\s*["}]|\[\s*[\[{\]]|\["[^"\n]*"\s*,|\[[0-9]+\s*,)').encode())
 _RECORD_LINE = re.compile(rb'^[ \t]*\{\s*"[^"\n]*"\s*:.*\}[ \t\r]*$', re.MULTILINE)
-_SPACE = re.compile(f"{_ASIDES},?{_ASIDES}")
 _SAMPLE_BYTES = 4096
 _SAMPLE_RECORDS = 1000  # are searched for nested names; all are for names at the top
-_DEEPEST_NAME = 8
 _CHUNK_ROWS = 50_000
 
 
@@ -39,18 +37,21 @@ def looks_like_json(data: bytes) -> bool:
 
 
 class JsonSheet(Sheet):
-    """Nested fields are columns with dotted names."""
+    """Nested fields are columns with dotted names. A record that holds an array of reviews is a row for each."""
 
     all_text = False
 
     def __init__(self, name: str, data: bytes, limits: Limits, mapped: Collection[str]) -> None:
         """`mapped` paths become columns wherever they have values, even inside arrays."""
         self.name, self._data, self._limits = name, data, limits
-        self._document = None if _is_lines(data) else _read_document(name, data)
+        self._document = None if _is_lines(data) else read_document(name, data)
         if self._document is not None:
             self.unit = "record"
-        self._paths = self._find_paths()
-        sample = [record.fields for record in itertools.islice(self._records(), _SAMPLE_RECORDS)]
+        sample = [record.fields for record in itertools.islice(self._whole_records(), _SAMPLE_RECORDS)]
+        self._reviews = reviews_key(sample)
+        if any(path.startswith(f"{self._reviews}.0.") for path in mapped):
+            self._reviews = None
+        self._paths, self._sample = self._survey()
         for path in (path for path in mapped if "." in path and path not in self._paths):
             if any(value_at(fields, path.split(".")) is not None for fields in sample):
                 self._paths.append(path)
@@ -66,13 +67,21 @@ class JsonSheet(Sheet):
             frames.append(self._frame(chunk, columns))
         return pl.concat(frames)
 
+    def sample(self, position: int) -> pl.Series:
+        return self._frame(self._sample, {"cell": position})["cell"]
+
     def texts(self, lines: Sequence[int]) -> list[str]:
         if self._document is not None:
             return [json.dumps(self._document[line - 1]) for line in lines]
         wanted = set(lines)
-        return [text.decode().rstrip() for line, text in enumerate(io.BytesIO(self._data), 1) if line in wanted]
+        texts = {line: text.decode().rstrip() for line, text in enumerate(io.BytesIO(self._data), 1) if line in wanted}
+        return [texts[line] for line in lines]
 
     def _records(self) -> Iterator[_Record]:
+        records = self._whole_records()
+        return records if self._reviews is None else _one_for_each(self._reviews, records)
+
+    def _whole_records(self) -> Iterator[_Record]:
         if self._document is not None:
             for number, value in enumerate(self._document, 1):
                 fault = past_limits(json.dumps(value).encode(), self._limits)
@@ -88,10 +97,19 @@ class JsonSheet(Sheet):
                 except (ValueError, RecursionError) as error:
                     yield _Record(number, {}, f"not valid JSON: {getattr(error, 'msg', 'a number is too long')}")
 
-    def _find_paths(self) -> list[str]:
+    def _survey(self) -> tuple[list[str], list[_Record]]:
+        """The paths of the fields, and runs of records from all through the file."""
         paths: dict[str, bool] = {}  # whether each ever has a value
         keys: set[str] = set()
+        runs: list[list[_Record]] = []
+        stride = SAMPLE_RUN
         for count, record in enumerate(self._records()):
+            if count % stride == 0:
+                if len(runs) == SAMPLE_RUNS:
+                    runs, stride = runs[::2], 2 * stride
+                runs.append([])
+            if count % stride < SAMPLE_RUN:
+                runs[-1].append(record)
             if count < _SAMPLE_RECORDS or not keys.issuperset(record.fields):
                 keys.update(record.fields)
                 for path, value in _leaves(record.fields):
@@ -99,7 +117,8 @@ class JsonSheet(Sheet):
                 if len(paths) > self._limits.columns:
                     raise TruestarError(f"{self.name} has more than {self._limits.columns:,} fields (limits.columns)")
         parents = {path.rpartition(".")[0] for path in paths}
-        return [_encodable(path) for path, filled in paths.items() if filled or path not in parents]
+        found = [_encodable(path) for path, filled in paths.items() if filled or path not in parents]
+        return found, list(itertools.chain.from_iterable(runs))
 
     def _frame(self, records: list[_Record], columns: Mapping[str, int]) -> pl.DataFrame:
         """Every value as text, as if from CSV, but for ids of a type that the contract refuses."""
@@ -139,58 +158,22 @@ def _parse_line(text: bytes) -> Any:
         return json.loads(text.decode().rstrip().removesuffix(","), strict=False)
 
 
-def _read_document(name: str, data: bytes) -> list[Any]:
-    """The records of one or more JSON values in a row."""
-    text, decoder, records = data.decode(), json.JSONDecoder(strict=False), []
-    end = 0
-    try:
-        while (space := _SPACE.match(text, end)) and space.end() < len(text):
-            value, end = decoder.raw_decode(text, space.end())
-            records += _records_in(value)
-    except RecursionError:
-        raise TruestarError(f"{name} is nested too deep (limits.nesting)") from None
-    except ValueError as error:
-        raise TruestarError(f"{name} is not valid JSON: {error}") from None
-    return records
-
-
-def _records_in(value: Any) -> list[Any]:
-    """An array; the one array of objects that a response wraps; a table kept by columns; or else one record."""
-    if isinstance(value, list):
-        return value if not value or any(isinstance(part, dict | list) for part in value) else [value]
-    if not isinstance(value, dict):
-        return [value]
-    parts = list(value.values())
-    if isinstance(names := value.get("columns"), list) and isinstance(rows := value.get("data"), list):
-        return [dict(zip(map(str, names), row, strict=False)) if isinstance(row, list) else row for row in rows]
-    if len(parts) > 1 and all(isinstance(part, dict) for part in parts) and all(map(str.isdigit, parts[0])):
-        return [{name: part.get(row) for name, part in value.items()} for row in parts[0]]
-    if len(parts) > 1 and all(_is_column(part) and len(part) == len(parts[0]) for part in parts):
-        return [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)]
-    inner = _longest_array(value, _DEEPEST_NAME)
-    # A lone record may have an array too, such as its images.
-    needed = max(known_names(list(value)), 2 if len(inner) == 1 else 0)
-    return inner if inner and known_names(list(inner[0])) >= needed else [value]
-
-
-def _is_column(value: Any) -> bool:
-    return isinstance(value, list) and not any(isinstance(cell, dict) for cell in value)
-
-
-def _longest_array(value: dict[str, Any], depth: int) -> list[Any]:
-    arrays = [part for part in value.values() if isinstance(part, list) and part and isinstance(part[0], dict)]
-    if depth:
-        arrays += [_longest_array(part, depth - 1) for part in value.values() if isinstance(part, dict)]
-    return max(arrays, key=len, default=[])
-
-
 def _as_record(line: int, value: Any) -> _Record:
     if isinstance(value, list):
         value = {str(position): cell for position, cell in enumerate(value)}
     return _Record(line, value, None) if isinstance(value, dict) else _Record(line, {}, "not a JSON object")
 
 
-def _leaves(fields: dict[str, Any], prefix: str = "", depth: int = _DEEPEST_NAME) -> Iterator[tuple[str, Any]]:
+def _one_for_each(key: str, records: Iterator[_Record]) -> Iterator[_Record]:
+    for record in records:
+        reviews = record.fields.get(key)
+        if isinstance(reviews, list):
+            yield from (record._replace(fields=record.fields | {key: review}) for review in reviews)
+        else:
+            yield record
+
+
+def _leaves(fields: dict[str, Any], prefix: str = "", depth: int = DEEPEST_NAME) -> Iterator[tuple[str, Any]]:
     for key, value in fields.items():
         if isinstance(value, dict) and value and depth:
             yield from _leaves(value, f"{prefix}{key}.", depth - 1)

@@ -1,9 +1,12 @@
 """Which column holds which field: as the caller says, else by the header, else by the shape of the values."""
 
+import re
 from collections.abc import Sequence
 
 from truestar.errors import TruestarError
-from truestar.logs.names import Form, candidates, plain
+from truestar.logs.headers import by_header
+from truestar.logs.hints import for_missing, listed
+from truestar.logs.names import RATINGS, Form, candidates, plain
 from truestar.logs.shapes import guess_columns
 from truestar.logs.sheet import Options, Sheet
 
@@ -11,27 +14,41 @@ Columns = str | Sequence[str] | None
 Layout = dict[str, int]
 
 SKIP = "-"
-_NAMES_SHOWN = 20
 
 
-def split_columns(columns: Columns) -> list[str]:
-    return [part.strip() for part in (columns.split(",") if isinstance(columns, str) else columns or ())]
+def split_columns(columns: Columns) -> tuple[list[str], list[str]]:
+    """The fields that are given in order, and the FIELD=NAME pairs."""
+    parts = [part.strip() for part in (columns.split(",") if isinstance(columns, str) else columns or ())]
+    return [part for part in parts if "=" not in part], [part for part in parts if "=" in part]
+
+
+def joined_columns(flags: Sequence[str]) -> str | None:
+    """A flag that was given several times, as one: the last list in order, and every pair.
+
+    >>> joined_columns(["user,item", "time=sent", "item,user", "rating=mark"])
+    'item,user,time=sent,rating=mark'
+    """
+    parts = [split_columns(flag) for flag in flags]
+    in_order = next((in_order for in_order, _ in reversed(parts) if in_order), [])
+    return ",".join([*in_order, *(pair for _, pairs in parts for pair in pairs)]) if flags else None
 
 
 def choose_layout(sheet: Sheet, form: Form, columns: Columns, options: Options, supplied: Sequence[str] = ()) -> Layout:
-    """Each field's position. `supplied` are the fields that the file need not have."""
-    parts = split_columns(columns)
-    if parts and not any("=" in part for part in parts):
-        layout = _by_position(sheet, form, parts)
-    elif sheet.header is not None:
-        layout = _by_header(sheet, form, _named_outright(sheet, form, parts, options))
-    elif parts:
-        raise TruestarError(f"{sheet.name} has no header, so {form.flag} must list its columns in order")
+    """Each field's position. `supplied` are the fields that come from elsewhere, or that another file refers to."""
+    in_order, pairs = split_columns(columns)
+    named = _named_outright(sheet, form, pairs)
+    if sheet.header is not None and not in_order:
+        layout = by_header(sheet, form, _mapped(sheet, form, options) | named, options, supplied)
     else:
-        layout = _by_position(sheet, form, guess_columns(sheet, form, options, supplied))
-    missing = min(([f for f in fields if f not in layout and f not in supplied] for fields in form.enough), key=len)
+        if not in_order and not any(set(fields) <= {*named, *supplied} for fields in form.enough):
+            in_order = guess_columns(sheet, form, options, supplied)
+        places = {field: p for field, p in _by_position(sheet, form, in_order).items() if p not in named.values()}
+        layout = {field: position for field, position in (places | named).items() if position is not None}
+    # Ratings with no user are each their own account.
+    optional = {*supplied, "user"} if form is RATINGS else set(supplied)
+    missing = min(([f for f in fields if f not in layout and f not in optional] for fields in form.enough), key=len)
     if missing:
-        raise TruestarError(_advice(sheet, form, layout, missing))
+        raise TruestarError(for_missing(sheet, form, layout, missing))
     return layout
 
 
@@ -60,58 +77,36 @@ def _field(form: Form, given: str) -> str:
     raise TruestarError(f"{form.flag} names {given!r}; choose from {', '.join(form.names)}, or {SKIP} to skip a column")
 
 
-def _named_outright(sheet: Sheet, form: Form, parts: list[str], options: Options) -> Layout:
-    """The columns that the `fields` settings or FIELD=NAME pairs point at."""
+def _mapped(sheet: Sheet, form: Form, options: Options) -> dict[str, int | None]:
+    """The columns that the `fields` settings point at."""
     header = [name.strip() for name in sheet.header or ()]
     paths = options.settings.fields.paths(form.topic)
-    layout = {field: header.index(path) for field, path in paths.items() if path != field and path in header}
-    for part in parts:
-        field, equals, name = (piece.strip() for piece in part.partition("="))
-        if not equals:
-            raise TruestarError(f"{form.flag} takes either fields in order or FIELD=NAME pairs, not both")
-        found = [header.index(name)] if name in header else candidates(header, [plain(name)])
-        if not found:
-            raise TruestarError(f"{sheet.name} has no column {name!r}; it has {_listed(header)}")
-        layout[_field(form, field)] = found[0]
+    return {field: header.index(path) for field, path in paths.items() if path != field and path in header}
+
+
+def _named_outright(sheet: Sheet, form: Form, pairs: list[str]) -> dict[str, int | None]:
+    """The columns that FIELD=NAME pairs point at; None for a field that is to have none."""
+    layout: dict[str, int | None] = {}
+    for field, _, name in (pair.partition("=") for pair in pairs):
+        position = find_column(sheet, name := name.strip())
+        if position is None and name != SKIP:
+            if sheet.header is None:
+                raise TruestarError(f"{sheet.name} has no header, so {form.flag} must list its columns in order")
+            raise TruestarError(f"{sheet.name} has no column {name!r}; it has {listed(sheet.header)}")
+        layout[_field(form, field.strip())] = position
     return layout
 
 
-def _by_header(sheet: Sheet, form: Form, named: Layout) -> Layout:
-    layout = dict(named)
-    for field in (field for field in form.names if field not in named):
-        free = ["" if position in layout.values() else name for position, name in enumerate(sheet.header or ())]
-        found = candidates(free, form.names[field])
-        if len(found) > 1 and any(field in fields for fields in form.enough):
-            raise TruestarError(
-                f"{sheet.name} has {len(found)} columns that could be the {field}, {_listed([free[p] for p in found])};"
-                f" choose one, as in {form.flag} {_in_order(layout | {field: found[0]})},..."
-            )
-        if found:
-            layout[field] = found[0]
-    if "time" in layout and (days := candidates(sheet.header or (), ["date"])) and days[0] not in layout.values():
-        layout["date"] = days[0]  # needed if `time` turns out to be only the time of day
-    return layout
-
-
-def _advice(sheet: Sheet, form: Form, layout: Layout, missing: list[str]) -> str:
-    problem = f"{sheet.name} has no column for {' or '.join(missing)}"
-    if sheet.header is None:
-        advice = f"{problem}; name each column in {form.flag}"
-    else:
-        pairs = ",".join(f"{field}=NAME" for field in missing)
-        advice = (
-            f"{problem} among {_listed(sheet.header)}; add {form.flag} {pairs},"
-            f" or list the columns in order, as in {form.flag} {','.join(form.enough[0])}"
-        )
-    if missing == ["item"] and "rating" in layout:
-        advice += "; if every row is about one item, add --item NAME"
-    return advice
+def find_column(sheet: Sheet, name: str) -> int | None:
+    """The position of a column that is given by its name, or by its number as in #3."""
+    header = [name.strip() for name in sheet.header or ()]
+    if name in header:
+        return header.index(name)
+    if number := re.fullmatch("#([0-9]{1,9})", name):
+        return int(number[1]) - 1 if 0 < int(number[1]) <= sheet.width else None
+    return None if name == SKIP else next(iter(candidates(header, [plain(name)])), None)
 
 
 def _in_order(layout: Layout) -> str:
     fields = {position: field for field, position in layout.items()}
     return ",".join(fields.get(position, SKIP) for position in range(max(fields) + 1))
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(repr(name[:40]) for name in names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")

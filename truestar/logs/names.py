@@ -68,6 +68,7 @@ RATINGS = Form(
         "time": _TIME,
         "deleted": _DELETED,
         "review": "reviewid ratingid id review".split(),
+        "fallback": ["fallback"],  # who rated, where `user` is empty or a placeholder
     },
     (("user", "item", "rating"),),
 )
@@ -103,7 +104,7 @@ CATALOG = Form(
     (("item", "released"), ("item", "category"), ("item", "title"), ("user", "registered")),
 )
 
-ID_FIELDS = ("user", "item", "voter", "author", "review")
+ID_FIELDS = ("user", "item", "voter", "author")
 
 _KNOWN = {name for form in (RATINGS, VOTES, CATALOG) for names in form.names.values() for name in names}
 # RecBole's `:token`, a remark in brackets, MongoDB's `.$oid`, and a unit or zone at the end.
@@ -124,12 +125,19 @@ def known_names(cells: Sequence[str]) -> int:
     return len({plain(cell) for cell in cells} & _KNOWN)
 
 
+def ranks(header: Sequence[str], names: Sequence[str]) -> dict[int, tuple[int, int]]:
+    """The columns that have one of these names, each with how deep it is nested and how good the name is."""
+    order = {name: rank for rank, name in reversed(list(enumerate(names)))}
+    found = {}
+    for position, path in enumerate(name.split(".") for name in header):
+        tails = (plain(".".join(path[depth:])) for depth in range(len(path)))
+        if rank := next(((depth, order[tail]) for depth, tail in enumerate(tails) if tail in order), None):
+            found[position] = rank
+    return found
+
+
 def candidates(header: Sequence[str], names: Sequence[str]) -> list[int]:
     """The positions of the columns that have the best of these names. A nested name also counts by its tail."""
-    paths = [name.split(".") for name in header]
-    for depth in range(max(map(len, paths), default=0)):
-        tails = [plain(".".join(path[depth:])) for path in paths]
-        for name in names:
-            if name in tails:
-                return [position for position, tail in enumerate(tails) if tail == name]
-    return []
+    found = ranks(header, names)
+    best = min(found.values(), default=None)
+    return [position for position, rank in found.items() if rank == best]

@@ -2,50 +2,56 @@
 
 import polars as pl
 
-from truestar.events.log import NO_TIME
-from truestar.logs import cells
-from truestar.logs.layout import Columns, choose_layout, split_columns
-from truestar.logs.names import RATINGS, known_names
-from truestar.logs.scales import THUMBS, infer_scale
-from truestar.logs.shapes import Column
+from truestar.errors import TruestarError
+from truestar.logs import cells, hints
+from truestar.logs.accounts import settle_users
+from truestar.logs.columns import NamedColumn
+from truestar.logs.layout import SKIP, Columns, choose_layout, find_column, split_columns
+from truestar.logs.names import RATINGS, candidates, known_names
+from truestar.logs.roles import is_average
+from truestar.logs.scales import THUMBS, ending_at, infer_scale
 from truestar.logs.sheet import Options, Sheet
 from truestar.logs.table import Table
 from truestar.scale import Scale
 
-_DATES_SAMPLED = 20
 _UNRATED_SHARE = 0.4  # of zeros on a wide scale suggests that zero means "not rated"
 
 
 def columns_for(sheet: Sheet, columns: Columns, among_several: bool) -> Columns:
-    """Among several logs, `--columns` is for those that do not explain themselves and that it fits."""
-    parts = split_columns(columns)
-    if not among_several or not parts:
+    """Among several logs, a pair is for those that have its column, and a list for those that need one and fit it."""
+    if not among_several:
         return columns
-    if any("=" in part for part in parts):
-        names = {part.partition("=")[2].strip() for part in parts}
-        return columns if names & {name.strip() for name in sheet.header or ()} else None
+    in_order, pairs = split_columns(columns)
     explains_itself = known_names(sheet.header or ()) >= len(RATINGS.enough[0])
-    return None if explains_itself or len(parts) > sheet.width else columns
+
+    def applies(name: str) -> bool:
+        return name == SKIP or (find_column(sheet, name) is not None and not (name.startswith("#") and explains_itself))
+
+    fitting = [] if explains_itself or len(in_order) > sheet.width else in_order
+    return fitting + [pair for pair in pairs if applies(pair.partition("=")[2].strip())]
 
 
 def read_ratings(sheet: Sheet, options: Options, columns: Columns, item: str | None, with_reviews: bool) -> Table:
     """A table of user, item, rating, deleted and time. Thumbs stay boolean until the scale is known."""
-    layout = choose_layout(sheet, RATINGS, columns, options, supplied=() if item is None else ("item",))
-    if not with_reviews and sheet.header is not None:
-        layout.pop("review", None)
+    supplied = ["item"] * (item is not None) + ["review"] * with_reviews
+    layout = choose_layout(sheet, RATINGS, columns, options, supplied)
     table = Table(sheet, layout, options)
     if item is not None and "item" in table:
         table.remark("--item is not used, since the file names its items")
     elif item is not None:
         table.frame = table.frame.with_columns(item=pl.lit(item))
-    table.parse_id("user")
+    table.frame = table.frame.with_columns(cells.ids(table.frame[f]) for f in ("review", "fallback") if f in table)
+    settle_users(table)
+    named = {pair.partition("=")[0].strip() for pair in split_columns(columns)[1]}
+    if "user" not in {*layout, *named} and (hint := hints.for_unused_users(sheet, layout)):
+        table.remark(hint)
     table.parse_id("item")
-    if with_reviews and "review" in table:
-        table.frame = table.frame.with_columns(cells.ids(table.frame["review"]))
     table.parse_deleted("rating")
     _parse_rating(table)
-    table.parse_time("time")
-    _fill_missing_times(table)
+    if _holds_averages(table):
+        table.remark("each item's rows have one rating, which may be its average and not the reviews' own")
+    _parse_times(table, inferred=not columns)
+    table.frame = table.frame.drop("fallback", *["review"] * (not with_reviews), strict=False)
     return table
 
 
@@ -56,28 +62,36 @@ def _parse_rating(table: Table) -> None:
         table.accept("rating", thumbs, "is neither a thumb up nor a thumb down")
         table.remark("thumbs up and down as the ends of the scale")
     else:
+        table.top = cells.stated_top(written)
         table.accept("rating", numbers, "is not a number")
 
 
-def _fill_missing_times(table: Table) -> None:
+def _holds_averages(table: Table) -> bool:
+    if table.sheet.header is None or "item" not in table.layout:
+        return False
+    rating, item = (NamedColumn(table.sheet, table.layout[field]) for field in ("rating", "item"))
+    return is_average(rating, item) and item.repeats()
+
+
+def _parse_times(table: Table, inferred: bool) -> None:
+    header, position = table.sheet.header, table.layout.get("time")
+    try:
+        table.parse_time("time")
+    except TruestarError as error:
+        # A column that was only found by its values is not worth stopping for.
+        if not inferred or header is None or position is None or candidates([header[position]], RATINGS.names["time"]):
+            raise
+        table.remark(f"the times are left out, since {str(error).removeprefix(f'{table.sheet.name}: ')}")
+        table.frame = table.frame.with_columns(time=pl.lit(None, pl.Float64))
+        return
     times = table.frame["time"]
-    if not times.count():
-        table.remark("no times, so rows count in file order")
-        if name := _unused_dates(table):
-            table.remark(f"if {name!r} is when each rating was given, add --columns time={name}")
-    elif times.null_count():
-        table.remark(f"rows with no time ({times.null_count():,}) take that of the row before")
-        table.frame = table.frame.with_columns(pl.col("time").forward_fill().backward_fill())
-
-
-def _unused_dates(table: Table) -> str | None:
-    """The name of a column of dates that has no usual name."""
-    sheet = table.sheet
-    if sheet.header is None or not sheet.all_text:
-        return None
-    unused = {str(position): position for position in range(sheet.width) if position not in table.layout.values()}
-    sample = sheet.load(unused).head(_DATES_SAMPLED)
-    return next((sheet.header[p].strip() for key, p in unused.items() if Column(sample[key]).is_time()), None)
+    if times.count():
+        if times.has_nulls():
+            table.remark(f"rows with no time ({times.null_count():,}) count, but are no evidence of a burst")
+        return
+    hint = hints.for_unused_times(table.sheet, table.layout)
+    lack = "ratings are undated" if hint or position is not None else "no times"
+    table.remark(f"{lack}, so rows count in file order and bursts cannot be judged" + (f"; {hint}" if hint else ""))
 
 
 def settle_scale(tables: list[Table], given: Scale | None) -> tuple[Scale, str]:
@@ -86,7 +100,7 @@ def settle_scale(tables: list[Table], given: Scale | None) -> tuple[Scale, str]:
     if given is not None:
         scale, note = given, f"scale {given}, as given"
     elif numeric:
-        scale, note = _inferred(pl.concat(numeric))
+        scale, note = _inferred(pl.concat(numeric), {table.top for table in tables})
     else:
         scale, note = THUMBS, f"scale {THUMBS}, for thumbs"
     rating = pl.col("rating")
@@ -101,17 +115,12 @@ def settle_scale(tables: list[Table], given: Scale | None) -> tuple[Scale, str]:
     return scale, note
 
 
-def _inferred(ratings: pl.Series) -> tuple[Scale, str]:
+def _inferred(ratings: pl.Series, tops: set[float | None]) -> tuple[Scale, str]:
     values, counts = (column.to_numpy() for column in ratings.drop_nulls().value_counts().sort("rating"))
     scale = infer_scale(values, counts.astype(int))
+    if len(tops) == 1 and (top := tops.pop()):
+        scale = ending_at(top, scale, values, counts.astype(int))
     note = f"scale {scale}, inferred (--scale sets it)"
     if scale.low == 0 and scale.high >= 5 and counts[values == 0].sum() > _UNRATED_SHARE * counts.sum():
         note += f"; if the many zeros mean unrated, add --scale 1:{scale.high:g} --set limits.unusable_share=1"
     return scale, note
-
-
-def merged(tables: list[Table]) -> pl.DataFrame:
-    """All ratings in file order. A file with no times comes after those that have them."""
-    frame = pl.concat((table.frame.drop("line", "deleted") for table in tables), how="diagonal_relaxed")
-    latest = frame.select(pl.col("time").max().fill_null(NO_TIME)).item()
-    return frame.with_columns(pl.col("time").fill_null(latest))

@@ -12,9 +12,10 @@ from truestar.events.log import Log
 from truestar.logs.catalog import read_catalog, with_catalog
 from truestar.logs.coding import build_log
 from truestar.logs.files import open_sheet
-from truestar.logs.layout import Columns
+from truestar.logs.layout import Columns, split_columns
+from truestar.logs.merging import merged, replacement_note
 from truestar.logs.names import CATALOG, RATINGS, VOTES
-from truestar.logs.ratings import columns_for, merged, read_ratings, settle_scale
+from truestar.logs.ratings import columns_for, read_ratings, settle_scale
 from truestar.logs.sheet import DATE_ORDERS, Options
 from truestar.logs.votes import read_votes, tie_to_reviews
 from truestar.settings import Settings
@@ -53,10 +54,12 @@ def read_log(
     options = Options(settings, encoding, dates, sheet)
     voted = None if votes is None else read_votes(open_sheet(votes, options, VOTES), options, vote_columns, item)
     with_reviews = voted is not None and "review" in voted
-    tables = []
+    tables, unused = [], split_columns(columns)[1]
     for source in sources:
         opened = open_sheet(source, options, RATINGS)
-        tables.append(read_ratings(opened, options, columns_for(opened, columns, len(sources) > 1), item, with_reviews))
+        fitting = columns_for(opened, columns, len(sources) > 1)
+        unused = [pair for pair in unused if pair not in split_columns(fitting)[1]]
+        tables.append(read_ratings(opened, options, fitting, item, with_reviews))
     scale, scale_note = settle_scale(tables, settings.scale)
     rejected = [table.rejected(strict) for table in tables]
     ratings = merged(tables)
@@ -68,12 +71,12 @@ def read_log(
     extras = [table for table in (voted, catalog) if table is not None]
     rejected += [table.rejected(strict) for table in extras]
     notes = [table.note() for table in tables + extras]
+    notes += [f"no log has the column in {pair!r}, so that is not used" for pair in unused]
     del tables, opened  # they hold the text of the files
 
     log = build_log(ratings, None if voted is None else voted.frame, scale)
-    return Reading(
-        log if catalog is None else with_catalog(log, catalog.frame), pl.concat(rejected), [*notes, scale_note]
-    )
+    notes += filter(None, [replacement_note(log), scale_note])
+    return Reading(log if catalog is None else with_catalog(log, catalog.frame), pl.concat(rejected), notes)
 
 
 def log_from(frame: Source, settings: Settings, votes: Source = None, **options: Any) -> Reading:

@@ -35,6 +35,14 @@ def infer_scale(values: np.ndarray, counts: np.ndarray) -> Scale:
     return _ending_early(scale, values, counts) or scale
 
 
+def ending_at(top: float, inferred: Scale, values: np.ndarray, counts: np.ndarray) -> Scale:
+    """The scale of ratings that name its top, as 3/10 does."""
+    if top == inferred.high or top <= max(inferred.low, 0):
+        return inferred
+    usual = (scale for scale in _USUAL if scale.high == top and _holds(scale, values, counts))
+    return next(usual, None) or Scale(min(inferred.low, 1) if top > 1 else 0, top)
+
+
 def _strays_allowed(total: int) -> int:
     return max(int(_STRAY_SHARE * total), 1) if total > 2 else 0
 

@@ -2,61 +2,13 @@
 
 from collections.abc import Sequence
 
-import polars as pl
-
 from truestar.errors import TruestarError
-from truestar.logs.cells import numbers, thumbs
-from truestar.logs.dates import looks_like_date
+from truestar.logs.columns import Column, mostly
 from truestar.logs.names import CATALOG, VOTES, Form
 from truestar.logs.sheet import Options, Sheet
-from truestar.logs.times import time_numbers
 
 _SAMPLE_ROWS = 20_000
-_MOST = 0.75  # of a column's cells decide what it is; the rest may be unusable rows
-_TOP_RATING = 100
-_TOP_STARS = 10
-_EPOCH_FROM = 1e8  # 1973: smaller numbers are more likely ids
 _PRODUCT_CODE = r"^(?:B0[0-9A-Z]{8}|[0-9]{9}[0-9X])$"  # ASIN or ISBN
-
-
-class Column:
-    """A sample of one column, and what it looks like."""
-
-    def __init__(self, cells: pl.Series) -> None:
-        self.cells = cells.cast(pl.String).str.strip_chars().replace("", None)
-        self.filled = self.cells.drop_nulls()
-        self.numbers = numbers(self.filled)
-
-    def within(self, low: float, high: float) -> bool:
-        return _mostly(self.numbers.is_between(low, high))
-
-    def is_rating(self, options: Options) -> bool:
-        scale = options.settings.scale
-        in_range = self.within(-_TOP_RATING, _TOP_RATING) or (scale is not None and self.within(scale.low, scale.high))
-        return in_range or _mostly(thumbs(self.filled).is_not_null())
-
-    def is_stars(self) -> bool:
-        return self.within(0, _TOP_STARS) and (self.numbers > _TOP_STARS).sum() <= len(self.filled) // 100
-
-    def is_date(self) -> bool:
-        return _mostly(looks_like_date(self.filled))
-
-    def is_time(self) -> bool:
-        return self.is_date() or _mostly(time_numbers(self.filled) >= _EPOCH_FROM)
-
-    def is_unique(self) -> bool:
-        return self.filled.n_unique() == len(self.filled)
-
-    def pairs_with(self, other: "Column") -> int:
-        return pl.DataFrame({"a": self.cells, "b": other.cells}).n_unique()
-
-    def follows_from(self, other: "Column") -> bool:
-        """Whether it is a property of `other`, as a genre is of a film."""
-        return self.pairs_with(other) <= 1.05 * other.cells.n_unique() < len(self.cells)
-
-
-def _mostly(holds: pl.Series) -> bool:
-    return len(holds) > 0 and holds.sum() >= min(_MOST * len(holds), max(len(holds) - 1, 1))
 
 
 def guess_columns(sheet: Sheet, form: Form, options: Options, supplied: Sequence[str]) -> list[str]:
@@ -123,7 +75,7 @@ def _ratings(columns: list[Column], options: Options, one_item: bool) -> tuple[l
 
 
 def _is_product_code(column: Column) -> bool:
-    return _mostly(column.filled.str.contains(_PRODUCT_CODE)) and bool(column.filled.str.contains("^B0|^0").any())
+    return mostly(column.filled.str.contains(_PRODUCT_CODE)) and bool(column.filled.str.contains("^B0|^0").any())
 
 
 def _has_rival(columns: list[Column], rating: int, timed: bool, options: Options) -> bool:
@@ -163,9 +115,9 @@ def _catalog(columns: list[Column]) -> tuple[list[str], bool]:
     for position, column in list(enumerate(columns))[1:]:
         if column.is_time():
             field = "released"
-        elif _mostly(column.filled.str.contains(r"\([0-9]{4}\)$")):
+        elif mostly(column.filled.str.contains(r"\([0-9]{4}\)$")):
             field = "title"
-        elif position == len(columns) - 1 and not _mostly(column.numbers.is_not_null()):
+        elif position == len(columns) - 1 and not mostly(column.numbers.is_not_null()):
             field = "category"
         else:
             continue

@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from truestar.settings import Settings
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+SAMPLE_RUN = 100  # rows in a row, since neighbours show what an item's rows have in common
+SAMPLE_RUNS = 20
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,13 @@ class Options:
 def as_header(names: list[str]) -> list[str] | None:
     """None if the names only count the columns."""
     return None if names == [str(position) for position in range(len(names))] else names
+
+
+def sampled_rows(count: int) -> np.ndarray:
+    """The positions of runs of rows, spread evenly from the first row to the last."""
+    if count <= SAMPLE_RUNS * SAMPLE_RUN:
+        return np.arange(count)
+    return np.add.outer(np.linspace(0, count - SAMPLE_RUN, SAMPLE_RUNS, dtype=np.int64), np.arange(SAMPLE_RUN)).ravel()
 
 
 class Sheet(ABC):
@@ -44,6 +54,10 @@ class Sheet(ABC):
     @abstractmethod
     def load(self, columns: Mapping[str, int]) -> pl.DataFrame:
         """The columns at these positions, with `line`, and a `fault` column if any row may be malformed."""
+
+    @abstractmethod
+    def sample(self, position: int) -> pl.Series:
+        """Some cells of a column, from the same rows for every column."""
 
     @abstractmethod
     def texts(self, lines: Sequence[int]) -> list[str]:

@@ -8,14 +8,15 @@ from truestar.errors import TruestarError
 from truestar.logs import cells
 from truestar.logs.layout import Layout, describe
 from truestar.logs.sheet import Options, Sheet
-from truestar.logs.times import parse_times
+from truestar.logs.times import CLOCK_ONLY, UNDATED, parse_times
 
 REJECTED = pl.Schema({"file": pl.String, "line": pl.Int64, "cause": pl.String, "text": pl.String})
 
 _VALUE_SHOWN = 40  # characters of a bad value, in a cause
 _ROW_SHOWN = 2000  # characters of a bad row
 _NO_VALUE = ("null", "none", "nat", "na", "n/a", "#n/a", "\\n", "-")
-_CLOCK_ONLY = r"^[0-9]{1,2}:[0-9]{2}"
+_STRAYS = 9  # unreadable times are damaged rows up to this many,
+_STRAY_SHARE = 0.02  # or up to this share of a column; more are its way of writing
 
 
 class Table:
@@ -28,6 +29,7 @@ class Table:
         self.frame = sheet.load(layout)
         self.total = len(self.frame)
         self.excused = 0  # rejected rows that are no sign of a misread file
+        self.top: float | None = None  # of the scale, if the cells name it
         if "fault" in self:
             self.reject(pl.col("fault").is_not_null(), pl.col("fault"))
             self.frame = self.frame.drop("fault")
@@ -60,7 +62,7 @@ class Table:
 
     def parse_id(self, field: str, required: bool = True) -> None:
         self.accept(field, cells.ids(self.frame[field]), "is neither text nor a whole number")
-        if self.sheet.all_text and not self._is_literal(field) and cells.are_whole_floats(self.frame[field]):
+        if self.sheet.all_text and not self.is_literal(field) and cells.are_whole_floats(self.frame[field]):
             self.frame = self.frame.with_columns(pl.col(field).str.strip_suffix(".0"))
             self.remark(f"{field} without the .0 that every one ends in")
         text, limit = pl.col(field), self.options.settings.limits.id_bytes
@@ -93,38 +95,55 @@ class Table:
         if "date" in self:
             self._join_date_and_clock()
         self._blank_markers(field, nan_too=field != "time")
+        if field == "time" and self._may_be_rounded():
+            self._keep_undated(self.frame["time"].str.contains(cells.ROUNDED).fill_null(False))
         self._reject_rounded(field)
         try:
             seconds, unit = parse_times(
-                self.frame[field], self.options.dates, epoch_only=self._is_literal(field), years=field != "time"
+                self.frame[field], self.options.dates, epoch_only=self.is_literal(field), years=field != "time"
             )
         except TruestarError as error:
             raise TruestarError(f"{self.sheet.name}: {error}") from None
         if seconds.count():
             self.remark(f"{field} in {unit}")
+        if field == "time" and seconds.count() < self.frame["time"].count():
+            self._keep_undated(seconds.is_null() & self.frame["time"].is_not_null())
         self.accept(field, seconds, "is not a date or an epoch time")
+
+    def _keep_undated(self, unread: pl.Series) -> None:
+        """Empty these unreadable times, so that their rows are kept. A stray one is left to mark a damaged row."""
+        times, count = self.frame["time"], unread.sum()
+        if 2 * count <= times.count() and count <= max(_STRAYS, _STRAY_SHARE * times.count()):
+            unread &= times.cast(pl.String).str.contains(UNDATED).fill_null(False)
+        if unread.any():
+            example = str(times.filter(unread)[0])[:_VALUE_SHOWN]
+            self.remark(f"times such as {example!r} ({unread.sum():,}) cannot be read, and are left out")
+            self.frame = self.frame.with_columns(time=pl.when(~unread).then("time"))
 
     def _join_date_and_clock(self) -> None:
         time, date = pl.col("time").cast(pl.String), pl.col("date").cast(pl.String).str.replace(" 00:00:00[.0]*$", "")
-        if self.frame.select(time.str.contains(_CLOCK_ONLY).mean() > 0.5).item():
+        if self.frame.select(time.str.contains(CLOCK_ONLY).mean() > 0.5).item():
             self.frame = self.frame.with_columns(time=date + (" " + time).fill_null(""))
         else:
             del self.layout["date"]
         self.frame = self.frame.drop("date")
 
-    def _is_literal(self, field: str) -> bool:
+    def is_literal(self, field: str) -> bool:
         """Whether the caller gave the scale and called the column as the contract does, and so means what it says."""
         header, position = self.sheet.header, self.layout.get(field)
         return bool(self.options.settings.scale and header and position is not None and header[position] == field)
 
+    def _may_be_rounded(self) -> bool:
+        return self.sheet.all_text and self.sheet.may_hold("E") and self.sheet.may_hold("+")
+
     def _reject_rounded(self, field: str) -> None:
-        if self.sheet.all_text and self.sheet.may_hold("E") and self.sheet.may_hold("+"):
+        if self._may_be_rounded():
             self.reject(pl.col(field).str.contains(cells.ROUNDED), f"{field} has lost its digits in a spreadsheet")
 
     def _blank_markers(self, field: str, nan_too: bool) -> None:
         """Empty the cells that say they are empty."""
         column, markers = self.frame[field], ["", *_NO_VALUE, *["nan"] * nan_too]
-        if column.dtype.is_float() and nan_too:
+        if column.dtype.is_float():
             self.frame = self.frame.with_columns(column.fill_nan(None))
         elif column.dtype == pl.String and (column.str.len_bytes() <= max(map(len, markers))).any():
             marked = column.str.to_lowercase().is_in(markers).fill_null(False)

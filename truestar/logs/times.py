@@ -17,6 +17,12 @@ _COMPACT_DATES = ((1900_01_01, 2099_12_31), (1900_01_01_000000, 2099_12_31_23595
 _GROUPED = r"^[0-9]{1,3}(?:(?:,[0-9]{3}){2,}|(?:\.[0-9]{3}){2,}|(?:[\s'\u2019][0-9]{3}){2,})$"
 _ORDERS = {"dmy": "dates, day first", "mdy": "dates, month first", "ymd": "dates, year first", None: "dates"}
 
+CLOCK_ONLY = r"^[0-9]{1,2}:[0-9]{2}"
+UNDATED = (
+    r"(?i)^0000-00-00|\b(?:ago|today|yesterday|unknown|missing|vor|il y a|hace|fa|há|atrás|geleden|назад)\b|[前전]$"
+)
+"""A database's zero date, or a time told from a day that the file does not name."""
+
 
 def parse_times(cells: pl.Series, order: str | None, *, epoch_only: bool, years: bool) -> tuple[pl.Series, str]:
     """Epoch seconds, null where unreadable, and the unit in words.

@@ -3,7 +3,7 @@
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.events.log import NO_TIME, TOP_VOTE
+from truestar.events.log import TOP_VOTE
 from truestar.logs import cells
 from truestar.logs.layout import Columns, choose_layout
 from truestar.logs.names import VOTES
@@ -68,5 +68,5 @@ def tie_to_reviews(table: Table, ratings: pl.DataFrame) -> None:
         table.frame = table.frame.join(reviews, on=["author", "item"], how="left", maintain_order="left")
     if table.frame["time"].has_nulls():
         table.remark("a vote with no time takes its review's")
-        end = ratings.select(pl.col("time").max().fill_null(NO_TIME)).item()
+        end = ratings.select(pl.col("time").max()).item()
         table.frame = table.frame.with_columns(pl.coalesce("time", "written", end))

@@ -2,6 +2,7 @@
 
 import io
 import re
+import shlex
 import zipfile
 
 import fastexcel
@@ -63,7 +64,7 @@ def _likeliest(name: str, starts: dict[str, Start], form: Form) -> str:
     best = max(map(fit, starts.values()))
     titles = [title for title, start in starts.items() if fit(start) == best]
     if len(titles) > 1:
-        advice = f"add --sheet {titles[0]!r}" if form.topic == "ratings" else "save the right one by itself"
+        advice = f"add --sheet {shlex.quote(titles[0])}" if form.topic == "ratings" else "save the right one by itself"
         raise TruestarError(
             f"{name} has several sheets that could hold the {form.topic}: {', '.join(titles)}; {advice}"
         )

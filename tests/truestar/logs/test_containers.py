@@ -145,7 +145,7 @@ def test_one_workbook_for_ratings_and_votes(read):
 
 def test_two_likely_worksheets_need_a_choice(read):
     book = workbook(May=[NAMES, ROWS[0]], June=[NAMES, ROWS[1]])
-    with pytest.raises(TruestarError, match="--sheet 'May'"):
+    with pytest.raises(TruestarError, match="--sheet May"):
         read(book)
     assert read(book, sheet="June").ratings == [ROWS[1]]
 

@@ -96,15 +96,11 @@ def test_an_ambiguous_shape_stops_with_the_flag_to_try(read, fields, advice):
 
 def test_unknown_names_are_listed_and_can_be_given(read):
     content = "wer,was,note\nu,i,4\nv,i,5\n"
-    with pytest.raises(TruestarError, match="no column for user or item or rating among 'wer', 'was', 'note'"):
+    with pytest.raises(TruestarError, match="no column for item among 'wer', 'was', 'note'"):
         read(content)
     for columns in ("user,item,rating", ["user", "item", "rating"], "rating=Note, user=wer, item=was"):
         found = read(content, columns=columns)
         assert (found.ratings, found.rejected) == ([("u", "i", 4, 0), ("v", "i", 5, 0)], [])
-
-
-def test_a_date_under_an_unknown_name_is_pointed_out(read):
-    assert "--columns time=Wann" in read("user,item,rating,Wann\nu,i,4,2024-01-01\n").notes
 
 
 def test_columns_outrank_the_header(read):
@@ -147,8 +143,8 @@ def test_one_items_export(read, content):
 def test_logs_merge_by_time_and_ties_keep_file_order(read):
     first = f"b\tx\t1\t{DAY + 9}\nc\tx\t2\t{DAY}\nd\tx\t3\t{DAY}\n"
     found = read(first, "a,x,4,2024-01-01 00:00:00\n", "user,item,rating\ne,x,5\n")
-    assert [user for user, *_ in found.ratings] == found.log.users.to_list() == list("cdabe")
-    assert found.ratings[-1][3] == DAY + 9
+    assert [user for user, *_ in found.ratings] == found.log.users.to_list() == list("ecdab")
+    assert found.ratings[0][3] == 0
 
 
 def test_among_several_logs_columns_are_for_those_that_need_them(read):

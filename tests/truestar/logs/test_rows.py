@@ -138,6 +138,21 @@ def test_a_fraction_must_agree_with_the_others(read):
     assert [value for *_, value, _ in found.ratings] == [4, 3] and len(found.rejected) == 1
 
 
+@pytest.mark.parametrize(
+    ("values", "scale"),
+    [
+        (["3/10", "5/10"], "1:10"),
+        (["0/10", "0/10", "5/10"], "0:10"),
+        (["3 out of 4", "2 out of 4"], "1:4"),
+        (["8/100", "9/100"], "0:100"),
+        (['"4,0 von 5 Sternen"', "Rated 2 out of 5 stars", "3 sur 5 étoiles"], "1:5"),
+    ],
+)
+def test_cells_that_name_the_top_of_the_scale(read, values, scale):
+    found = read(rated(values))
+    assert (str(found.log.scale), found.rejected) == (scale, [])
+
+
 def test_retractions(read):
     found = read("user,item,rating,deleted\na,x,4,\na,x,,true\nb,x,9,1\nc,x,3,no\nd,x,3,maybe\n")
     assert [math.isnan(value) for *_, value, _ in found.ratings] == [False, True, True, False]

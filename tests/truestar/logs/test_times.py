@@ -72,9 +72,47 @@ def test_a_far_future_time_is_kept(read):
     assert times(read(log(MOMENT, "9999-01-01", 4102444800))) == [MOMENT, 253370764800, 4102444800]
 
 
-def test_a_row_with_no_time_follows_the_row_before(read):
-    found = read(log("", MOMENT, "NULL", MIDNIGHT))
-    assert times(found) == [MOMENT, MOMENT, MOMENT, MIDNIGHT] and "rows with no time (2)" in found.notes
+@pytest.mark.parametrize("none", ["", "NULL", "0000-00-00 00:00:00", "3 weeks ago", "vor 2 Tagen", "Yesterday"])
+def test_an_undated_row_borrows_no_time(read, none):
+    found = read(log(MOMENT, none, MIDNIGHT))
+    assert (times(found), found.rejected) == ([MOMENT, 0, MIDNIGHT], []) and "rows with no time (1)" in found.notes
+
+
+def test_an_undated_edit_or_retraction_still_replaces_its_rating(read):
+    found = read(f"user,item,rating,time,deleted\na,x,4,{MOMENT},\nb,x,4,{MOMENT},\na,x,2,,\nb,x,,,true\nc,x,5,,\n")
+    standing = found.log.settled().ratings
+    assert (standing.value.tolist(), standing.time.tolist()) == ([5, 2], [0, MOMENT])
+
+
+@pytest.mark.parametrize("cells", [["soon", "spring"], ["1.7E+12"] * 3, ["spring"] * 10 + [MOMENT] * 30])
+def test_an_unreadable_column_does_not_cost_the_ratings(read, cells):
+    found = read(log(*cells))
+    assert sorted(times(found)) == [cell if cell == MOMENT else 0 for cell in cells] and not found.rejected
+    assert f"times such as '{cells[0]}'" in found.notes and "no times" not in found.notes
+
+
+PHRASES = {
+    "Reviewed in the United States on March 25, 2024": MIDNIGHT,
+    "Reviewed in India 🇮🇳 on 25 March 2024": MIDNIGHT,
+    "Rezension aus Deutschland vom 25. März 2024": MIDNIGHT,
+    "Commenté en France le 1er mars 2024": MIDNIGHT - 24 * 86400,
+    "Revisado en España el 25 de marzo de 2024": MIDNIGHT,
+    "Recensito in Italia il 25 marzo 2024": MIDNIGHT,
+    "2024年3月25日に日本でレビュー済み": MIDNIGHT,
+    "Posted: 25/03/2024 by a buyer": MIDNIGHT,
+    "Posted on 2024-03-25T15:30:00+01:00 (edited)": MOMENT,
+    "Written Mar 25, 2024 at 10:30 AM EDT in Ohio": MOMENT,
+    "25.03.2024 um 14:30 Uhr": MOMENT,
+    "Stayed in March 2024": MIDNIGHT - 24 * 86400,
+    "in March 2024": MIDNIGHT - 24 * 86400,
+    "Mar 2024": MIDNIGHT - 24 * 86400,
+    "2024-03": MIDNIGHT - 24 * 86400,
+}
+
+
+def test_a_date_inside_a_phrase(read):
+    found = read(log(*PHRASES))
+    assert {list(PHRASES)[int(user)]: time for user, *_, time in found.ratings} == PHRASES
 
 
 def test_with_a_scale_and_the_contracts_names_numbers_are_epoch_times(read):
