@@ -4,7 +4,8 @@ import re
 
 import polars as pl
 
-from truestar.logs.columns import NamedColumn
+from truestar.logs.cells import ROUNDED
+from truestar.logs.columns import NO_VALUE, NamedColumn
 from truestar.logs.raters import ZERO, Naming, naming
 from truestar.logs.roles import is_review_id
 from truestar.logs.table import Table
@@ -33,8 +34,9 @@ def settle_users(table: Table) -> None:
         table.frame = table.frame.with_columns(user=pl.lit(None, pl.String))
         table.remark("no user column, so each review is its own account; account age, trust and rings cannot be judged")
     if has_ids:
-        review = pl.col("review").replace("", None).str.head(_LABEL)
-        table.frame = table.frame.with_columns(pl.col("user").fill_null("review " + review))
+        review = pl.col("review")
+        label = pl.when(~review.str.contains(f"^$|{ROUNDED}|{NO_VALUE}")).then("review " + review.str.head(_LABEL))
+        table.frame = table.frame.with_columns(pl.col("user").fill_null(label))
 
 
 def with_own_accounts(ratings: pl.DataFrame) -> pl.DataFrame:
@@ -92,15 +94,16 @@ def _placeholders(table: Table, field: str, has_ids: bool) -> list[str]:
     """The values that stand for several people. The less one looks like a placeholder, the more it must act as one."""
     name, kind, proper = pl.col(field), naming(_column(table, field)), _has_own_name(table, field)
     is_name, has_fallback = kind >= Naming.HANDLE, field == "user" and "fallback" in table
-    rows = table.frame.filter(name.is_not_null())
-    odd = rows.filter(name.str.contains(_NOBODY if proper else f"{_NOBODY}|{ZERO}"))
+    rows = table.frame.select(f for f in dict.fromkeys([field, "item", "review", "fallback"]) if f in table)
+    odd = rows.filter(~name.is_between(pl.lit("1"), pl.lit(":")))  # A quick way past ids that are numbers.
+    odd = odd.filter(name.str.contains(_NOBODY if proper else f"{_NOBODY}|{ZERO}"))
     worded = set(odd.filter(~name.str.contains(ZERO))[field].unique())
     zeros = set(odd[field].unique()) - worded
     found = set() if proper else set(worded)
     people = pl.col("fallback").drop_nulls().n_unique() if has_fallback else pl.lit(0)
     found |= set(odd.group_by(field).agg(people=people).filter(pl.col("people") > 1)[field])
 
-    rows = rows if is_name or has_fallback else odd
+    rows = rows.drop_nulls(field) if is_name or has_fallback else odd
     again = rows.filter((name.hash() ^ pl.col("item").hash(1)).is_duplicated())
     on_items = again.group_by(field, "item").agg(reviews=pl.n_unique("review") if has_ids else pl.len(), people=people)
     crowds = on_items.group_by(field).agg(pl.max("reviews", "people"))
@@ -122,6 +125,5 @@ def _placeholders(table: Table, field: str, has_ids: bool) -> list[str]:
 def _describes_anybody(name: str) -> bool:
     """Whether it is a phrase such as "Shop customer", and not a handle such as user7."""
     words = meanings(name)
-    return (
-        "person" in words and not re.search("[0-9_]", name) and (" " in name or not name.isascii() or len(words) == 1)
-    )
+    is_phrase = " " in name or not name.isascii() or len(words) == 1
+    return "person" in words and is_phrase and not re.search("[0-9_]", name)

@@ -5,7 +5,7 @@ import functools
 import polars as pl
 
 from truestar.logs.cells import numbers, thumbs
-from truestar.logs.dates import holds_date, looks_like_date
+from truestar.logs.dates import count_dates, looks_like_date
 from truestar.logs.sheet import Options, Sheet
 from truestar.logs.times import time_numbers
 from truestar.logs.words import meanings
@@ -18,7 +18,10 @@ _EPOCH_FROM = 1e8  # 1973: smaller numbers are more likely ids
 _RECENT = (8e8, 2.2e9)  # epoch seconds from 1995 to 2039
 _GLANCE = 60  # cells, to tell whether a column holds times
 _LONGEST_PHRASE = 120  # characters around a date; a longer text is prose
-_NO_VALUE = r"(?i)^(?:null|none|nan|nat|na|#?n/a|\\n|-|\[\]|\{\})$"
+_NOT_A_DATE = r"://|^[\[{]|^-?[0-9]+\.?[0-9]*$"  # links, JSON and plain numbers
+_VERSION = r"^[0-9]+\.[0-9]+\.[0-9]{1,3}$"
+
+NO_VALUE = r"(?i)^(?:null|none|nan|nat|na|#?n/a|\\n|-|\[\]|\{\})$"
 
 
 def mostly(holds: pl.Series) -> bool:
@@ -84,7 +87,7 @@ class NamedColumn(Column):
     @functools.cached_property
     def cells(self) -> pl.Series:  # type: ignore[override]
         cells = Column(self._sheet.sample(self.position)).cells
-        return cells.set(cells.str.contains(_NO_VALUE).fill_null(False), None)
+        return cells.set(cells.str.contains(NO_VALUE).fill_null(False), None)
 
     @functools.cached_property
     def filled(self) -> pl.Series:  # type: ignore[override]
@@ -106,12 +109,10 @@ class NamedColumn(Column):
     @functools.cached_property
     def holds_dates(self) -> bool:
         """Whether half of the cells or more are dates, or short phrases with one in them."""
-        texts = self.glance.filter(self.glance.str.contains("[0-9]{2}"))
-        texts = texts.filter(
-            (texts.str.len_chars() <= _LONGEST_PHRASE) & texts.cast(pl.Float64, strict=False).is_null()
-        )
-        texts = texts.filter(~texts.str.contains(r"://|^[\[{]|^[0-9]+\.[0-9]\.[0-9]+$"))  # links, JSON and versions
-        return len(self.glance) <= 2 * len(texts) > 0 and 2 * holds_date(texts).sum() >= len(self.glance)
+        texts = self.glance.filter(self.glance.str.len_chars() <= _LONGEST_PHRASE)
+        unlike = _NOT_A_DATE if self.says("time") else f"{_NOT_A_DATE}|{_VERSION}"
+        texts = texts.filter(texts.str.contains("[0-9]{2}") & ~texts.str.contains(unlike))
+        return len(self.glance) <= 2 * len(texts) > 0 and 2 * count_dates(texts) >= len(self.glance)
 
     def holds_epochs(self) -> bool:
         """Whether most cells count the seconds, or thousandths and finer parts of them, to a recent time."""

@@ -46,7 +46,7 @@ _DAY_IN_PHRASE = (
     rf"(?: ?(?:{'|'.join(_ZONES)}|cst|ist|bst)\b)?(?: ?[+-][0-9]{{2}}:?[0-9]{{2}})?)?)(?:$|[^0-9])"
 )
 _MONTH_IN_PHRASE = rf"^(?:[^0-9]*[^0-9a-z])?({_MONTH}){_GAP}([0-9]{{4}})(?:$|[^0-9].*)"
-_YEAR_AND_MONTH = r"^[^0-9]*([12][0-9]{3})(?:[-/]|[年년] ?)([0-9]{1,2})[^0-9]*$"
+_YEAR_AND_MONTH = r"^(?:[^0-9]* )?([12][0-9]{3})(?:[-/]|[年년] ?)([0-9]{1,2})[^0-9]*$"
 _CLOCK_WORD = r",? (?:um|à|a las|alle|às|om) ([0-9]{1,2}:)"
 
 
@@ -54,9 +54,9 @@ def looks_like_date(texts: pl.Series) -> pl.Series:
     return _parts(texts)["c"].is_not_null()
 
 
-def holds_date(texts: pl.Series) -> pl.Series:
-    """Whether each text is a date, or a phrase with one in it."""
-    return _parts_of_phrases(texts)["c"].is_not_null()
+def count_dates(texts: pl.Series) -> int:
+    """How many texts are dates, or phrases with one in them."""
+    return _parts_of_phrases(texts)["c"].count()
 
 
 def parse_dates(texts: pl.Series, order: str | None) -> tuple[pl.Series, str | None]:
@@ -66,12 +66,11 @@ def parse_dates(texts: pl.Series, order: str | None) -> tuple[pl.Series, str | N
     """
     if (iso := _plain_iso(texts)) is not None:
         return iso, None
-    distinct = texts.drop_nulls().unique(maintain_order=True)
-    parts = _parts_of_phrases(distinct)
+    parts = _parts_of_phrases(texts.drop_nulls().unique(maintain_order=True))
     numeric = parts.filter(_is_open())
     order = (order or _order_of(numeric)) if len(numeric) else None
     moments = parts.select(_midnight(order) + _since_midnight()).to_series()
-    return texts.replace_strict(distinct, moments, default=None, return_dtype=pl.Int64), order
+    return texts.replace_strict(parts["text"], moments, default=None, return_dtype=pl.Int64), order
 
 
 def _plain_iso(texts: pl.Series) -> pl.Series | None:
@@ -88,8 +87,9 @@ def _parts_of_phrases(texts: pl.Series) -> pl.DataFrame:
     """As `_parts`, but a text that is no date stands for the first date in it. A month stands for its first day."""
     parts = _parts(texts)
     known = (_number(part).is_not_null() | pl.col(part).is_in(list(_MONTHS)) for part in "ab")
-    whole = parts.select(pl.all_horizontal(known).fill_null(False)).to_series()
-    if whole.all():
+    is_phrase = ~pl.all_horizontal(known).fill_null(False) & pl.col("text").str.contains(r"[0-9]{4}|/[0-9]{2}")
+    phrases = parts.filter(is_phrase)["text"]
+    if phrases.is_empty():
         return parts
     text = pl.first().str.normalize("NFKC").str.to_lowercase().str.replace(_CLOCK_WORD, " $1")
     found = pl.coalesce(
@@ -97,8 +97,8 @@ def _parts_of_phrases(texts: pl.Series) -> pl.DataFrame:
         pl.when(text.str.contains(_MONTH_IN_PHRASE)).then(text.str.replace(_MONTH_IN_PHRASE, "1 $1 $2")),
         pl.when(text.str.contains(_YEAR_AND_MONTH)).then(text.str.replace(_YEAR_AND_MONTH, "$1-$2-1")),
     )
-    dates = texts.zip_with(whole, texts.to_frame().select(found).to_series())
-    return _parts(dates).with_columns(text=texts)
+    dates = _parts(phrases.to_frame().select(found).to_series())
+    return pl.concat([parts.filter(~is_phrase), dates.with_columns(text=phrases)])
 
 
 def _parts(texts: pl.Series) -> pl.DataFrame:

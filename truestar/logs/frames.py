@@ -1,6 +1,7 @@
 """Tables that already have columns: data frames and Parquet."""
 
 import contextlib
+import functools
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
-from truestar.logs.sheet import Sheet, as_header, sampled_rows
+from truestar.logs.sheet import SAMPLE_RUN, Sheet, as_header, sampled_rows
 
 _LEAST_ROW_BYTES = 16  # in memory, to judge what a Parquet file unpacks to
 
@@ -33,12 +34,19 @@ class FrameSheet(Sheet):
             return self._frame.select(*chosen, line=line).collect()
 
     def sample(self, position: int) -> pl.Series:
+        # Slices spare a Parquet file from being unpacked whole.
+        column, rows = self._frame.select(self._cells(position)), self._sampled_rows
+        runs = [column.slice(start, SAMPLE_RUN) for start in rows[::SAMPLE_RUN].tolist()]
         try:
-            cells = self.load({"cell": position})
+            with _damage_reported(self.name):
+                return pl.concat(runs or [column]).collect().to_series()
         except TruestarError:  # It matters only if the column is chosen, and is reported then.
-            cells = self.load({})
-        cells = cells[sampled_rows(len(cells))]
-        return cells.get_column("cell", default=pl.repeat(None, len(cells), dtype=pl.String, eager=True))
+            return pl.Series([None] * len(rows), dtype=pl.String)
+
+    @functools.cached_property
+    def _sampled_rows(self) -> np.ndarray:
+        with _damage_reported(self.name):
+            return sampled_rows(self._frame.select(pl.len()).collect().item())
 
     def texts(self, lines: Sequence[int]) -> list[str]:
         positions = np.array(lines) - 1 if self._lines is None else np.searchsorted(self._lines.to_numpy(), lines)

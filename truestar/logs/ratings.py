@@ -42,7 +42,8 @@ def read_ratings(sheet: Sheet, options: Options, columns: Columns, item: str | N
         table.frame = table.frame.with_columns(item=pl.lit(item))
     table.frame = table.frame.with_columns(cells.ids(table.frame[f]) for f in ("review", "fallback") if f in table)
     settle_users(table)
-    named = {pair.partition("=")[0].strip() for pair in split_columns(columns)[1]}
+    in_order, pairs = split_columns(columns)
+    named = {pair.partition("=")[0].strip() for pair in pairs}
     if "user" not in {*layout, *named} and (hint := hints.for_unused_users(sheet, layout)):
         table.remark(hint)
     table.parse_id("item")
@@ -50,7 +51,7 @@ def read_ratings(sheet: Sheet, options: Options, columns: Columns, item: str | N
     _parse_rating(table)
     if _holds_averages(table):
         table.remark("each item's rows have one rating, which may be its average and not the reviews' own")
-    _parse_times(table, inferred=not columns)
+    _parse_times(table, inferred=not in_order and "time" not in named)
     table.frame = table.frame.drop("fallback", *["review"] * (not with_reviews), strict=False)
     return table
 

@@ -122,4 +122,5 @@ def choose_review(free: Found, voted_on: bool) -> Found:
 
 def is_review_id(column: NamedColumn) -> bool:
     spelled = column.matches(r"^[!-~]+$") and (column.says("id") or column.matches("[0-9]"))
-    return spelled and not column.says("aside") and (column.says("review", "rating") or not column.repeats())
+    varied = not column.repeats() or (column.says("review", "rating") and column.filled.n_unique() > 1)
+    return spelled and varied and not column.says("aside")

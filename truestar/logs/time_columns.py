@@ -1,5 +1,6 @@
 """Which column of an export says when each rating was given."""
 
+import functools
 from typing import Any
 
 from truestar.logs.columns import NamedColumn, mostly
@@ -16,17 +17,23 @@ _PAST_MIDNIGHT = "[1-9]0?:|:0?[1-9]"
 def choose_time(free: Found, item: NamedColumn | None) -> Found:
     """A column of times under any name, unless they are the times of something else."""
     named = usual(free, RATINGS.names["time"])
-    others = [column for column in free if column not in named and _may_be_time(column)]
 
-    def key(column: NamedColumn) -> Any:
+    @functools.cache
+    def doubts(column: NamedColumn) -> tuple[bool, ...]:
         readable = _is_plausible(column) or (column.name.lower() in _OWN_NAMES and column.within(0, float("inf")))
         foreign = "." in column.name and _is_of_other(column)
         indirect = column.says("visit") or (column not in named and not column.says("time", "created", "review"))
         patchy = 2 * len(column.filled) < len(column.cells)
-        rank = named.get(column, UNUSUAL), column.says("updated"), not column.says("review", "rating", "created")
-        return not readable, foreign, indirect, column.constant_rows(item) > 1, patchy, rank, not column.says("utc")
+        return not readable, foreign, indirect, column.constant_rows(item) > 1, patchy
 
-    return best([column for column in (*named, *others) if item is None or not _dates_items(column, item)], key)
+    def key(column: NamedColumn) -> Any:
+        rank = named.get(column, UNUSUAL), column.says("updated"), not column.says("review", "rating", "created")
+        return doubts(column), rank, not column.says("utc")
+
+    found = list(named)
+    if len(free) > len(found) and all(any(doubts(column)) for column in found):
+        found += [column for column in free if column not in named and _may_be_time(column)]
+    return best([column for column in found if item is None or not _dates_items(column, item)], key)
 
 
 def choose_clock(free: Found, date: NamedColumn) -> Found:

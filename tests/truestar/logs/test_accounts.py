@@ -87,8 +87,18 @@ def test_a_dump_of_a_mapped_topic_keeps_its_ids(read):
     assert found.log.users.to_list() == ["guest", "7"] and [cause for _, cause, _ in found.rejected] == ["no user"]
 
 
-def test_texts_are_not_review_ids(read):
-    assert standing(read("item,review,rating\nx,Good,4\nx,Good,5\nx,Bad,1\n")) == 3
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("review", "Good Good Bad"),
+        ("review_id", "0 0 0"),
+        ("review_id", "NA NA 1.3E+10 1.3E+10 7 8"),
+        ("id", "7 7 8 8"),
+    ],
+)
+def test_what_only_looks_like_a_review_id_merges_no_reviews(read, name, cells):
+    found = read(f"item,{name},rating\n" + "".join(f"x,{cell},4\n" for cell in cells.split()))
+    assert standing(found) == len(cells.split())
 
 
 def test_votes_reach_the_reviews_of_placeholders(read):

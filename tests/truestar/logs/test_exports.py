@@ -6,6 +6,7 @@ import json
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from truestar.events.encode import mapped
@@ -169,13 +170,19 @@ def test_a_reviews_own_comments_are_not_reviews(read):
     assert_all_reviews(read(json.dumps([row | {"comments": [{"user": "z", "score": 9}]} for row in records])))
 
 
+def test_columns_of_any_type_may_stand_by(read):
+    spare = {"photos": [{"url": "x"}], "raw": b"\xff", "took": timedelta(1), "tags": ["a"], "none": None}
+    frame = pl.DataFrame([review | spare for review in REVIEWS]).select("user", "item", "stars", *spare, sent="at")
+    assert_all_reviews(read(frame))
+
+
 def test_an_average_with_no_rival_is_pointed_out(read):
     assert "may be its average" in read(as_csv(rows("user={user} | item={item} | rating={average}"))).notes
 
 
 def test_a_column_is_judged_all_through_a_long_file(read):
     records = [{"user_id": "" if n < 2500 else n, "sku": "", "product": "x", "rating": 4} for n in range(9000)]
-    for write in (as_csv, as_json):
+    for write in (as_csv, as_json, list):
         found = read(write([record | {"author": "Jo Lee"} for record in records]))
         assert "user=user_id, item=product" in found.notes and len(found.log.users) == 9000
 

@@ -84,9 +84,11 @@ def test_a_hint_is_safe_in_a_shell(run):
     assert "--columns 'time=reply $(date)'" in run(dated("reply $(date)"))[0]
 
 
-@pytest.mark.parametrize("column", ["App Version Code", "phone number"])
-def test_a_code_is_not_offered_as_the_time(run, column):
-    said, _ = run(f"user,item,rating,{column}\na,x,4,2015539873\n")
+@pytest.mark.parametrize(
+    ("column", "cell"), [("App Version Code", 2015539873), ("createdVersion", "3.10.24"), ("invoice", "A-2024-11")]
+)
+def test_a_code_is_not_offered_as_the_time(run, column, cell):
+    said, _ = run(f"user,item,rating,{column}\na,x,4,{cell}\n")
     assert "no times" in said and "--columns" not in said
 
 
