@@ -14,6 +14,8 @@ class Fields(Section):
     rating: str = setting("rating", "Ratings: the rating.")
     time: str = setting("time", "Ratings: when it was given.")
     deleted: str = setting("deleted", "Ratings: true when it is retracted.")
+    status: str | None = setting(None, "Ratings on a topic: a status that can retract it; none when unset.")
+    retracting: tuple[str, ...] = setting(("hidden", "spam"), "Ratings: the statuses that retract it, in any case.")
 
     voter: str = setting("voter", "Votes: who voted.")
     author: str = setting("author", "Votes: who wrote the review.")
@@ -39,6 +41,16 @@ _OF_TOPIC = {
     "catalog": ("catalog_item", "released", "category", "catalog_user", "registered"),
     "commands": (),
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Registry(Section):
+    """The schema registry, for input in Avro or JSON Schema. It needs the `registry` extra."""
+
+    url: str | None = setting(None, "Its address, such as `https://registry:8081`; off when unset.")
+    username: str | None = setting(None, "User name or API key, for HTTP Basic authentication.")
+    password: str | None = setting(None, "Its password or secret.", secret=True)
+    ca_file: str | None = setting(None, "PEM file of the authority that signed the registry; the system's when unset.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from truestar.scale import Scale
 from truestar.settings.field import Section, setting
 from truestar.settings.guard import Guard
-from truestar.settings.inputs import Fields, Limits
+from truestar.settings.inputs import Fields, Limits, Registry
 from truestar.settings.methods import Detection, Prediction, ReviewQuality, RobuRec, TrueReputation, TrustedUsers
 from truestar.settings.refinement import Rings
 from truestar.settings.servers import Kafka, Topics, Worker
@@ -32,6 +32,7 @@ class Settings(Section):
         None, "Partitions of each stage; changing them takes `--rebuild`.", low=1, high=1024
     )
     http: str | None = setting(None, "HOST:PORT of the API and console; off when unset.")
+    debezium: bool = setting(False, "Read ratings, votes and catalog as Debezium's change events.")
 
     guard: Guard = field(default_factory=Guard)
     rings: Rings = field(default_factory=Rings)
@@ -47,3 +48,4 @@ class Settings(Section):
     topics: Topics = field(default_factory=Topics)
     worker: Worker = field(default_factory=Worker)
     web: Web = field(default_factory=Web)
+    registry: Registry = field(default_factory=Registry)
