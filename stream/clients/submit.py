@@ -46,6 +46,6 @@ class Submitter:
     def _record(self, topic: str, value: bytes) -> Outgoing:
         if topic == "commands":
             return _COMMAND_KEY, value, []
-        event = msgspec.to_builtins(msgspec.json.decode(value, type=INPUTS[topic]))
+        event = msgspec.to_builtins(msgspec.json.decode(value, type=INPUTS[topic], strict=False))
         record = msgspec.json.encode(mapped(event, self._settings.fields.paths(topic)))
         return str(event[_KEYS[topic]]).encode(), record, []

@@ -1,8 +1,6 @@
 """Records from the input topics, as a batch of events and the causes of any refusals."""
 
 import codecs
-import functools
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,18 +8,18 @@ import msgspec
 import numpy as np
 
 from truestar.events.batch import Batch
+from truestar.events.causes import MALFORMED, cause_of, for_header
 from truestar.events.columns import BUILDERS, Columns
+from truestar.events.field_map import FieldMap
 from truestar.events.inputs import INPUTS
-from truestar.events.json_records import past_limits, value_at
+from truestar.events.json_records import past_limits
 from truestar.events.log import NO_TIME
 from truestar.settings import Settings
 
 Parser = Callable[[Any], Any]
 Refusals = list[tuple[int, str]]
 
-_MALFORMED = (msgspec.DecodeError, msgspec.ValidationError, UnicodeError, RecursionError)
-_CAUSE_LENGTH = 200  # characters: a cause may quote the record, and travels in a header
-_FIELD_IN_ERROR = re.compile(r"(.*) - at `\$\.(.*)`$", re.DOTALL)
+_DEBEZIUM_HINT = "; if this is a change event from Debezium, set debezium = true"
 
 
 class Decoder:
@@ -36,7 +34,7 @@ class Decoder:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.future_times = 0  # events so far whose time was replaced by their record's
-        self._parsers = {topic: _parser(kind, settings.fields.paths(topic)) for topic, kind in INPUTS.items()}
+        self._parsers = {topic: _parser(kind, FieldMap(topic, settings.fields)) for topic, kind in INPUTS.items()}
 
     def decode(
         self, topic: str, values: Sequence[bytes | None], timestamps_ms: Sequence[float]
@@ -57,7 +55,7 @@ class Decoder:
             # Built again without them, so that no id of a refused record gets into the batch.
             if not (faults := columns.faults):
                 self.future_times += columns.future_times
-                return batch, [(position, _printable(cause)) for position, cause in sorted(causes.items())]
+                return batch, [(position, for_header(cause)) for position, cause in sorted(causes.items())]
 
     def _within_limits(self, values: Sequence[Any], causes: dict[int, str]) -> np.ndarray:
         """The positions of the records that are worth parsing."""
@@ -73,20 +71,9 @@ class Decoder:
         return np.flatnonzero(sizes >= 0)
 
 
-def _parser(kind: type[msgspec.Struct], paths: dict[str, str]) -> Parser:
-    if all(field == path for field, path in paths.items()):
-        return msgspec.json.Decoder(kind).decode
-    return functools.partial(_parse_mapped, kind, {field: path.split(".") for field, path in paths.items()})
-
-
-def _parse_mapped(kind: type[msgspec.Struct], paths: dict[str, list[str]], value: bytes) -> msgspec.Struct:
-    """A record in a team's own format. Numbers and booleans may be quoted there."""
-    record = msgspec.json.decode(value, type=dict)
-    fields = {field: found for field, path in paths.items() if (found := value_at(record, path)) is not None}
-    for field in kind.__struct_fields__[: -len(kind.__struct_defaults__)]:
-        if field not in fields:
-            raise msgspec.ValidationError(f"no {field} at {'.'.join(paths[field])}")
-    return msgspec.convert(fields, kind, strict=False)
+def _parser(kind: type[msgspec.Struct], fields: FieldMap) -> Parser:
+    """Either takes numbers and booleans that are quoted."""
+    return msgspec.json.Decoder(kind, strict=False).decode if fields.is_standard else fields.parse
 
 
 def _parse_each(parse: Parser, values: Sequence[Any]) -> tuple[list[Any], dict[int, str]]:
@@ -97,7 +84,7 @@ def _parse_each(parse: Parser, values: Sequence[Any]) -> tuple[list[Any], dict[i
     while len(records) < len(values):
         try:
             records.extend(map(parse, waiting))  # keeps what came before an error
-        except _MALFORMED as error:
+        except MALFORMED as error:
             record, cause = _second_try(parse, values[len(records)], error)
             if cause:
                 faults[len(records)] = cause
@@ -110,24 +97,7 @@ def _second_try(parse: Parser, value: bytes, error: Exception) -> tuple[Any, str
     if value.startswith(codecs.BOM_UTF8):
         try:
             return parse(value.removeprefix(codecs.BOM_UTF8)), None
-        except _MALFORMED as remaining:
+        except MALFORMED as remaining:
             error = remaining
-    return None, _cause(value, error)
-
-
-def _cause(value: bytes, error: Exception) -> str:
-    if isinstance(error, msgspec.ValidationError):
-        message = str(error).replace("Object missing required field", "no").replace("`str` of length >= 1", "an id")
-        message = message[0].lower() + _FIELD_IN_ERROR.sub(r"\1 in \2", message)[1:]
-        return message.replace("`", "")
-    if isinstance(error, UnicodeError):
-        return "record is not UTF-8"
-    if not value.strip():
-        return "record is empty"
-    if value.startswith(b"\0"):
-        return "record is not JSON; it looks like Avro or Protobuf with a schema registry's prefix"
-    return "record is not valid JSON: " + str(error).removeprefix("JSON is malformed: ")
-
-
-def _printable(cause: str) -> str:
-    return cause[:_CAUSE_LENGTH].encode("unicode_escape").decode()
+    is_change = b'"op"' in value and b'"before"' in value
+    return None, cause_of(value, error) + (_DEBEZIUM_HINT if is_change else "")

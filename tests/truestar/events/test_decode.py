@@ -111,13 +111,15 @@ def test_commands():
         ("ratings", {"user": ...}, "no user"),
         ("ratings", {"user": ""}, "expected an id in user"),
         ("ratings", {"user": True}, "got bool in user"),
-        ("ratings", {"item": 7.0}, "got float in item"),
+        ("ratings", {"item": 7.5}, "got float in item"),
         ("ratings", {"item": "\ud800"}, "not valid JSON"),
         ("ratings", {"item": "é" * 513}, "item is longer than 1024 bytes"),
         ("ratings", {"rating": ...}, "no rating"),
         ("ratings", {"rating": math.nan}, "not valid JSON"),
         ("ratings", {"rating": True}, "got bool in rating"),
-        ("ratings", {"rating": "4"}, "got str in rating"),
+        ("ratings", {"rating": "four"}, "got str in rating"),
+        ("ratings", {"rating": "nan"}, "rating nan is outside"),
+        ("ratings", b'{"before": null, "after": {}, "op": "c"}', "set debezium = true"),
         ("ratings", {"rating": 5.01}, "rating 5.01 is outside the scale 1:5"),
         ("ratings", {"time": "01/02/2024"}, "time '01/02/2024' is not"),
         ("ratings", {"time": 1e18}, "within the years"),
@@ -157,6 +159,25 @@ def test_a_teams_own_fields():
     (event,), refused = decode("ratings", json.dumps(own).encode(), b'{"by": 3}', settings=MAPPED)
     assert [event[name] for name in ("user", "item", "value", "time")] == ["7", "x", 4.5, 86400]
     assert refused == [(1, "no user at by.id")]
+
+
+@pytest.mark.parametrize("settings", [{}, {"fields.time": "meta.at", "fields.vote_time": "meta.at"}])
+def test_numbers_and_booleans_may_be_quoted_with_or_without_fields(settings):
+    assert field("ratings", "value", settings, rating="4.5", deleted="false") == 4.5
+    assert all(math.isnan(field("ratings", "value", settings, deleted=given)) for given in ("true", "TRUE", "1", 1))
+    assert [field("votes", "value", settings, helpfulness=given) for given in ("true", "false", "1")] == [5, 0, 1]
+    assert [field("ratings", "user", settings, user=given) for given in ("007", "1e3", 7.0)] == ["007", "1e3", "7"]
+
+
+@pytest.mark.parametrize(
+    ("retracting", "retract", "count"),
+    [("hidden,spam", ["hidden", "SPAM  "], ["published", "", None, ...]), ("false,2", [False, 2, "2"], [True, 1])],
+)
+def test_a_status_retracts_a_rating(retracting, retract, count):
+    settings = {"fields.status": "state", "fields.retracting": retracting}
+    assert all(math.isnan(field("ratings", "value", settings, state=given)) for given in retract)
+    assert all(field("ratings", "value", settings, state=given) == 4 for given in count)
+    assert field("votes", "value", settings, state=retract[0]) == 3
 
 
 @pytest.mark.parametrize("settings", [{}, {"fields.time": "meta.at", "fields.vote_time": "meta.at"}])

@@ -1,0 +1,44 @@
+"""Finding an event's fields in a team's own record, by the `fields` settings."""
+
+from typing import Any
+
+import msgspec
+
+from truestar.events.inputs import INPUTS
+from truestar.events.json_records import value_at
+from truestar.settings.inputs import Fields
+
+
+class FieldMap:
+    """
+    >>> FieldMap("ratings", Fields(user="by.id", status="state")).pick({"by": {"id": 7}, "state": "Spam"})
+    {'user': 7, 'deleted': True}
+    """
+
+    def __init__(self, topic: str, fields: Fields) -> None:
+        self.paths, self._kind = fields.paths(topic), INPUTS[topic]
+        self.ids = self._kind.__struct_fields__[: -len(self._kind.__struct_defaults__)]  # the required fields
+        self._steps = {field: path.split(".") for field, path in self.paths.items()}
+        self._status = fields.status.split(".") if fields.status and topic == "ratings" else None
+        self._retracting = {status.casefold() for status in fields.retracting}
+
+    @property
+    def is_standard(self) -> bool:
+        return not self._status and all(field == path for field, path in self.paths.items())
+
+    def pick(self, record: dict[str, Any]) -> dict[str, Any]:
+        """The fields that are there and not null."""
+        fields = {field: found for field, path in self._steps.items() if (found := value_at(record, path)) is not None}
+        status = value_at(record, self._status) if self._status else None
+        if status is not None and str(status).rstrip().casefold() in self._retracting:  # SQL pads a CHAR with spaces.
+            fields["deleted"] = True
+        return fields
+
+    def require_ids(self, fields: dict[str, Any]) -> None:
+        for field in self.ids:
+            if field not in fields:
+                raise msgspec.ValidationError(f"no {field} at {self.paths[field]}")
+
+    def parse(self, value: bytes) -> msgspec.Struct:
+        self.require_ids(fields := self.pick(msgspec.json.decode(value, type=dict)))
+        return msgspec.convert(fields, self._kind, strict=False)
