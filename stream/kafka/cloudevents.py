@@ -50,8 +50,8 @@ class Envelopes:
         room = self._settings.kafka.message_bytes - _HEADER_ROOM
         if fits((record.key, record.value, []), room):
             return record.key, record.value, headers
-        headers.append((TRUNCATED_HEADER, b"%d" % len(record.value)))
-        return record.key and record.key[: room // 4], record.value[: room // 2], headers
+        headers.append((TRUNCATED_HEADER, b"%d" % len(record.value or b"")))
+        return record.key and record.key[: room // 4], record.value and record.value[: room // 2], headers
 
     def _parcels(self, topic: str, records: list[Outgoing], content_type: bytes) -> list[Parcel]:
         shared: Headers = [("ce_specversion", b"1.0"), ("ce_source", SOURCE.encode())]

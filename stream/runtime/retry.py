@@ -21,13 +21,19 @@ _FIRST_PAUSE, _LONGEST_PAUSE, _REMIND_EVERY = 0.05, 1.0, 30.0  # seconds
 _PASSING_REPLIES = ("maxmemory", "read only", "MISCONF", "BUSY", "NOREPLICAS", "MASTER")
 
 
+class Unavailable(Exception):
+    """A server other than Kafka or Redis fails for now. The message names it."""
+
+
 def may_pass(error: Exception) -> bool:
     if isinstance(error, redis.ResponseError):
         return is_denial(error) or any(word in str(error) for word in _PASSING_REPLIES)
-    return isinstance(error, KafkaError | redis.RedisError)
+    return isinstance(error, KafkaError | redis.RedisError | Unavailable)
 
 
 def describe(error: Exception) -> str:
+    if isinstance(error, Unavailable):
+        return str(error)
     if "maxmemory" in str(error):
         return "Redis is out of memory: raise its maxmemory"
     if is_denial(error):

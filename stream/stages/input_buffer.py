@@ -13,6 +13,7 @@ from stream.stages.source import Source
 from stream.stages.watermarks import FREE, HALT
 from truestar.events.batch import Batch, blank_events
 from truestar.events.decode import Decoder
+from truestar.events.unwrap import Unwrapped
 from truestar.events.wire import join
 from truestar.kernel.ids import Ids
 
@@ -23,6 +24,7 @@ class InputBuffer:
     def __init__(self, topic: str, source: Source) -> None:
         self.topic, self.source, self.rank = topic, source, INPUTS.index(topic)
         self.committed: int | None = None
+        self.last_record: Record | None = None
         self._waiting = Batch(blank_events(0), Ids.of([]), Ids.of([]))
         self._offsets, self._due = np.empty(0, np.int64), np.empty(0)
         self._refused: list[Refused] = []
@@ -35,21 +37,25 @@ class InputBuffer:
         """Everything before this offset has been taken."""
         return int(self._offsets[0]) if len(self) else self.source.offset
 
-    def fill(self, fetched: Fetched, decoder: Decoder) -> None:
+    def fill(self, fetched: Fetched, decoder: Decoder, unwrapped: Unwrapped | None = None) -> None:
+        """`unwrapped` stands in for the records' own values."""
         self.source.advance(fetched)
-        if not (records := fetched.records):
+        if not fetched.records:
             return
-        values = [record.value for record in records]
+        self.last_record = fetched.records[-1]
+        values, records, refused = unwrapped or ([record.value for record in fetched.records], fetched.records, [])
         batch, refusals = decoder.decode(self.topic, values, [record.timestamp for record in records])
-        self._refused += [(self.source.where, records[position], cause) for position, cause in refusals]
+        refused = refused + [(records[position], cause) for position, cause in refusals]
+        letters = {record.offset: (self.source.where, record, cause) for record, cause in refused}  # one for each
+        self._refused += [letters[offset] for offset in sorted(letters)]
         if self.topic == "catalog":  # An entry makes up to two events, and applying one again changes nothing.
             offsets = np.full(len(batch), fetched.start)
-        elif len(batch) == fetched.next - fetched.start:
+        elif unwrapped is None and len(batch) == fetched.next - fetched.start:
             offsets = np.arange(fetched.start, fetched.next)
         else:
-            accepted = np.array([value is not None for value in values])
+            accepted = np.array([value is not None for value in values], bool)
             accepted[[position for position, _ in refusals]] = False
-            offsets = np.array([record.offset for record in records])[accepted]
+            offsets = np.array([record.offset for record in records], np.int64)[accepted]
         self._waiting = join([self._waiting, batch]) if len(self) else batch
         self._offsets, self._due = np.append(self._offsets, offsets), due_times(self._waiting)
 
@@ -64,6 +70,8 @@ class InputBuffer:
         count = min(
             most, int(np.searchsorted(self._due, watermark.time, "left" if self.rank > watermark.rank else "right"))
         )
+        if count and self.topic != "catalog":  # A record's events share a commit, or a restart would repeat the first.
+            count = int(np.searchsorted(self._offsets, self._offsets[count - 1], "right"))
         taken, self._waiting = self._waiting[:count], self._waiting[count:]
         self._offsets, self._due = self._offsets[count:], self._due[count:]
         passed = bisect.bisect_left(self._refused, self.position, key=lambda refused: refused[1].offset)

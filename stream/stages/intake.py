@@ -1,5 +1,6 @@
 """The intake stage: decode the input topics, and merge them by event time."""
 
+import functools
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -11,16 +12,18 @@ from stream.app.agent_table import AgentTable
 from stream.app.commit import Draft
 from stream.kafka.cloudevents import Envelopes
 from stream.kafka.cluster import Cluster
-from stream.kafka.reader import GLANCE_SECONDS, WAIT_SECONDS
+from stream.kafka.reader import GLANCE_SECONDS, WAIT_SECONDS, Fetched
 from stream.kafka.topics import INPUTS
 from stream.runtime.retry import persist
 from stream.stages.input_buffer import InputBuffer, Refused
 from stream.stages.merging import merged
 from stream.stages.source import Source
 from stream.stages.stage import Fetches, Stage
+from stream.stages.unwrapping import Unwrapping
 from stream.stages.users import UserStage
 from stream.stages.watermarks import FREE, HALT, Watermarks
 from truestar.events.decode import Decoder
+from truestar.events.unwrap import Unwrapped
 
 _SLACK = 2
 """Other workers are told how far this many batches would take us, so that they need not move in lockstep."""
@@ -47,17 +50,25 @@ class IntakeStage(Stage[IntakePartition]):
 
     def __init__(self, table: AgentTable, reading: Cluster, users: UserStage) -> None:
         super().__init__(table, reading)
-        context = table.context
-        self._decoder, self._watermarks, self._users = Decoder(context.settings), Watermarks(context), users
-        self._size = context.settings.worker.batch_events
+        settings = table.context.settings
+        self._unwrapping = Unwrapping(settings, self._cluster) if settings.debezium or settings.registry.url else None
+        self._decoder = Decoder(self._unwrapping.decoder_settings if self._unwrapping else settings)
+        self._watermarks, self._users, self._size = Watermarks(table.context), users, settings.worker.batch_events
 
     async def receive(self, fetches: Fetches) -> list[Draft]:
         for buffer in self._buffers():
-            if buffer.source.where in fetches:
-                buffer.fill(fetches[buffer.source.where], self._decoder)
+            if fetched := fetches.get(buffer.source.where):
+                buffer.fill(fetched, self._decoder, await self._unwrapped(buffer, fetched))
         self.context.monitor.counts["future_times"] = self._decoder.future_times
         watermark = await self._watermark()
         return [draft for partition in self._owned.values() if (draft := self._take(partition, watermark))]
+
+    async def _unwrapped(self, buffer: InputBuffer, fetched: Fetched) -> Unwrapped | None:
+        """While the schema registry is away, this waits."""
+        if not (self._unwrapping and fetched.records):
+            return None
+        unwrap = functools.partial(self._unwrapping.unwrap, buffer.topic, buffer.source.where, fetched)
+        return await persist(lambda: unwrap(buffer.last_record), self.monitor)
 
     def _has_backlog(self) -> bool:
         return self._watermark_after(0) != FREE
