@@ -33,15 +33,15 @@ ONE_QUICK_NODE = {
 }
 
 
-def jars():
-    """The folder of Kafka's jars. Maven fills it on first use."""
+def jars(pom=POM):
+    """The folder of what a pom names. Maven fills it on first use."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "truestar"
-    folder = cache / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}"
+    folder = cache / f"kafka-{hashlib.sha256(pom.read_bytes()).hexdigest()[:12]}"
     if not folder.is_dir():
         cache.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=cache) as scratch:
             project = Path(scratch, "pom.xml")
-            project.write_bytes(POM.read_bytes())
+            project.write_bytes(pom.read_bytes())
             subprocess.run(["mvn", "-B", "-q", "-f", project, "dependency:copy-dependencies"], check=True)
             Path(scratch, "target", "dependency").rename(folder)
     return folder
