@@ -1,7 +1,7 @@
 FROM python:3.11-slim
 
 COPY . /src
-RUN pip install --no-cache-dir /src && rm -r /src && useradd --create-home truestar && chmod a+rx /home/truestar
+RUN pip install --no-cache-dir '/src[registry]' && rm -r /src && useradd --create-home truestar && chmod a+rx /home/truestar
 
 # The compiled code goes beside the package, where any user id reads it, also with a read-only root.
 RUN python -m stream.worker.precompile
