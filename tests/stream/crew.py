@@ -140,6 +140,8 @@ class Crew(contextlib.AsyncExitStack):
         """All that a topic holds, as an ordinary consumer reads it."""
         partitions, records = await self.cluster.all_partitions(self.topic(name)), []
         firsts, ends = await self.cluster.offsets(partitions, EARLIEST), await self.cluster.offsets(partitions, LATEST)
+        if firsts == ends:  # A consumer that is stopped before it has ever waited raises CancelledError.
+            return []
         async with AIOKafkaConsumer(**client_options(self.settings), fetch_max_wait_ms=20) as consumer:
             consumer.assign(partitions)
             for where in partitions:

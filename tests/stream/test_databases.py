@@ -44,7 +44,7 @@ async def send_again(crew, records):
 async def assert_equals_table(crew, folder):
     (folder / "reviews.csv").write_text(recording().dumps["updated_at"])
     assert_equals_replay(crew.result(), folder / "reviews.csv", crew.settings)
-    assert (await wait_until_caught_up(crew.settings, patience=0)).dead_letters == 0
+    assert await causes(crew) == []
 
 
 async def causes(crew):
