@@ -17,7 +17,7 @@ class Change(NamedTuple):
     before: Row | None
     after: Row | None
     types: Types
-    is_insert: bool = False
+    op: Any = None  # "c" for an insert and "r" for a row of a snapshot, if the record tells
 
 
 class _WithSchema(msgspec.Struct):
@@ -63,7 +63,7 @@ def change_in(value: bytes, types: Types) -> Change:
     if "op" not in payload or not ("before" in payload or "after" in payload):
         if payload.get("__deleted") in ("true", True) or payload.get("__op") == "d":
             return Change(payload, None, types)
-        return Change(None, payload, types, is_insert=payload.get("__op") == "c")
+        return Change(None, payload, types, payload.get("__op"))
     event = msgspec.convert(payload, _Envelope)
     if event.op == "d":
         return Change(event.before or {}, None, types)
@@ -71,4 +71,4 @@ def change_in(value: bytes, types: Types) -> Change:
         raise msgspec.ValidationError("the table was truncated, which retracts nothing: delete its rows instead")
     if event.after is None:
         raise msgspec.ValidationError(f"the change {event.op!r} has no row in after")
-    return Change(event.before, event.after, types, is_insert=event.op == "c")
+    return Change(event.before, event.after, types, event.op)

@@ -14,6 +14,7 @@ import msgspec
 from truestar.events.column_types import UNTYPED, Types, plain_decimal, plain_time
 from truestar.events.debezium import Change, Row
 from truestar.events.field_map import FieldMap
+from truestar.events.log import NO_TIME
 from truestar.settings.inputs import Fields
 
 Event = dict[str, Any]
@@ -39,13 +40,15 @@ class RowEvents:
         if new is None and old is None:
             raise msgspec.ValidationError(self._why_unknown(change))
         # An old row with no time may be only a key among fillers, which say nothing of whether it counted.
-        counted = not change.is_insert if old is None else "time" not in old or self._counts(old)
+        counted = change.op != "c" if old is None else "time" not in old or self._counts(old)
         if old is not None and (new is None or any(old[id] != new.get(id) for id in self._map.ids)):
             if counted:
                 yield self._retraction(old)
             old, counted = None, False
         if new is not None:
             self._check(new, change.after or {})
+            if change.op == "r":  # Dated by their records, a snapshot's rows would look like one burst.
+                new.setdefault("time", NO_TIME)
             if old is not None:
                 self._keep_from_going_back(new, old.get("time"))
             if self._counts(new):

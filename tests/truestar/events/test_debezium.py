@@ -122,6 +122,8 @@ T = 1_700_000_000
         (change("u", row(deleted_at=T * 10**6), row(deleted_at=0)), [("1", 4, T)], None),
         (change("d", row(0) | {"product_id": 0}), [("0", None, T)], None),
         (change("c", None, row(time=None)), [("1", 4, NOW)], None),
+        (change("r", None, row(time=None)), [("1", 4, 0)], None),
+        (record(row(time=None) | {"__op": "r"}), [("1", 4, 0)], None),
         (record(row() | {"__op": "d"}), [("1", None, T)], None),
         (record({"user_id": 1, "product_id": "mug", "deleted_at": True}), [("1", None, NOW)], None),  # as if posted
         (record(b"", {"user_id": 1, "product_id": "mug"}), [("1", None, NOW)], None),
