@@ -29,10 +29,12 @@ class FieldMap:
     def pick(self, record: dict[str, Any]) -> dict[str, Any]:
         """The fields that are there and not null."""
         fields = {field: found for field, path in self._steps.items() if (found := value_at(record, path)) is not None}
-        status = value_at(record, self._status) if self._status else None
-        if status is not None and str(status).rstrip().casefold() in self._retracting:  # SQL pads a CHAR with spaces.
+        if self._status and self.retracts(value_at(record, self._status)):
             fields["deleted"] = True
         return fields
+
+    def retracts(self, status: object) -> bool:
+        return status is not None and str(status).rstrip().casefold() in self._retracting  # SQL pads a CHAR.
 
     def require_ids(self, fields: dict[str, Any]) -> None:
         for field in self.ids:

@@ -1,6 +1,7 @@
 """Opening a source as a sheet, by what it holds and never by what it is called."""
 
 import os
+import re
 from typing import Any
 
 from truestar.errors import TruestarError
@@ -12,6 +13,8 @@ from truestar.logs.names import Form
 from truestar.logs.sheet import Options, Sheet
 from truestar.logs.unpacking import allowed_bytes, is_zip, read_bytes
 
+_CHANGE_EVENT = re.compile(r"(?:payload\.)?(?:after\.|__deleted$|__op$)")  # a column that only such a record has
+
 
 def open_sheet(source: Any, options: Options, form: Form) -> Sheet:
     if isinstance(source, str | os.PathLike):
@@ -22,6 +25,8 @@ def open_sheet(source: Any, options: Options, form: Form) -> Sheet:
         raise TruestarError(f"{sheet.name} is empty")
     if sheet.width > (most := options.settings.limits.columns):
         raise TruestarError(f"{sheet.name} has more than {most:,} columns (limits.columns)")
+    if options.settings.debezium and any(map(_CHANGE_EVENT.match, sheet.header or ())):
+        raise TruestarError(f"{sheet.name} holds Debezium's events, which only a worker reads; dump the table instead")
     return sheet
 
 
@@ -33,7 +38,8 @@ def _open_file(name: str, data: bytes, options: Options, form: Form) -> Sheet:
 
         return workbook_sheet(name, data, options, form)
     data, assumed = to_utf8(name, data, options.encoding)
-    limits, mapped = options.settings.limits, options.settings.fields.paths(form.topic).values()
+    limits, fields = options.settings.limits, options.settings.fields
+    mapped = [*fields.paths(form.topic).values(), *filter(None, [fields.status])]
     sheet = JsonSheet(name, data, limits, mapped) if looks_like_json(data) else DelimitedSheet(name, data, limits)
     if assumed:
         sheet.guessed_encoding = True

@@ -3,6 +3,7 @@
 import polars as pl
 
 from truestar.errors import TruestarError
+from truestar.events.field_map import FieldMap
 from truestar.logs import cells, hints
 from truestar.logs.accounts import settle_users
 from truestar.logs.columns import NamedColumn
@@ -35,6 +36,9 @@ def read_ratings(sheet: Sheet, options: Options, columns: Columns, item: str | N
     """A table of user, item, rating, deleted and time. Thumbs stay boolean until the scale is known."""
     supplied = ["item"] * (item is not None) + ["review"] * with_reviews
     layout = choose_layout(sheet, RATINGS, columns, options, supplied)
+    status = options.settings.fields.status
+    if status and (position := find_column(sheet, status)) is not None:
+        layout["status"] = position
     table = Table(sheet, layout, options)
     if item is not None and "item" in table:
         table.remark("--item is not used, since the file names its items")
@@ -47,6 +51,10 @@ def read_ratings(sheet: Sheet, options: Options, columns: Columns, item: str | N
     if "user" not in {*layout, *named} and (hint := hints.for_unused_users(sheet, layout)):
         table.remark(hint)
     table.parse_id("item")
+    if "status" in table:
+        _retract_by_status(table)
+    elif status:
+        table.remark(f"no column {status!r} (fields.status), so no status retracts a rating")
     table.parse_deleted("rating")
     _parse_rating(table)
     if _holds_averages(table):
@@ -54,6 +62,16 @@ def read_ratings(sheet: Sheet, options: Options, columns: Columns, item: str | N
     _parse_times(table, inferred=not in_order and "time" not in named)
     table.frame = table.frame.drop("fallback", *["review"] * (not with_reviews), strict=False)
     return table
+
+
+def _retract_by_status(table: Table) -> None:
+    """Mark as deleted the rows that a worker would."""
+    statuses, fields = table.frame["status"].cast(pl.String), FieldMap("ratings", table.options.settings.fields)
+    retracted = statuses.is_in([status for status in statuses.unique() if fields.retracts(status)])
+    others = pl.col("deleted").cast(pl.String) if "deleted" in table else None
+    table.frame = table.frame.with_columns(deleted=pl.when(retracted).then(pl.lit("true")).otherwise(others))
+    table.frame = table.frame.drop("status")
+    table.remark(f"rows whose status retracts the rating: {retracted.sum():,}")
 
 
 def _parse_rating(table: Table) -> None:

@@ -14,7 +14,7 @@ class Fields(Section):
     rating: str = setting("rating", "Ratings: the rating.")
     time: str = setting("time", "Ratings: when it was given.")
     deleted: str = setting("deleted", "Ratings: true when it is retracted.")
-    status: str | None = setting(None, "Ratings on a topic: a status that can retract it; none when unset.")
+    status: str | None = setting(None, "Ratings: a status that can retract it; none when unset.")
     retracting: tuple[str, ...] = setting(("hidden", "spam"), "Ratings: the statuses that retract it, in any case.")
 
     voter: str = setting("voter", "Votes: who voted.")

@@ -1,5 +1,6 @@
 """Unusable rows, scales and ids."""
 
+import json
 import math
 
 import pytest
@@ -173,3 +174,18 @@ def test_ids_that_look_alike_stay_apart(read, ids):
 
 def test_a_column_of_whole_floats_is_integers(read):
     assert read("userId,item,rating\n1.0,x,4\n20.0,x,4\n").log.users.to_list() == ["1", "20"]
+
+
+def test_a_status_retracts_as_on_a_topic(read):
+    states = [("a", 4, "live"), ("b", 5, "live"), ("b", None, "Hidden"), ("c", 1, "spam"), ("d", 2, None)]
+    records = [{"user": user, "item": "x", "rating": stars, "state": state} for user, stars, state in states]
+    nested = "\n".join(json.dumps(record | {"state": [record["state"]], "deleted": False}) for record in records)
+    for source, path in ((records, "state"), (nested, "state.0")):
+        found = read(source, settings={"fields.status": path})
+        assert ([user for user, _, stars, _ in found.ratings if math.isnan(stars)], found.rejected) == (["b", "c"], [])
+    assert "no column 'sate'" in read(records, settings={"fields.status": "sate"}).notes
+
+
+def test_a_dump_of_change_events_is_not_read_without_its_deletes(read):
+    with pytest.raises(TruestarError, match="only a worker reads"):
+        read('{"op": "c", "after": {"user": 1, "item": 2, "rating": 3}}', settings={"debezium": True})
