@@ -13,7 +13,8 @@ from truestar.logs.words import meanings
 
 _NOBODY = (
     r"(?i)^\W?(?:an?\s)?(?:an[oóô]nim[oa]?|anon(?:ym(?:ous|e|er|ní)?)?|guest|gast|invité|invitado|unknown|deleted"
-    r"|null|none|nan|n/a|аноним(?:но)?|гость|匿名(?:用户)?|익명|ゲスト)(?:\W+(?:user|customer|reviewer))?\W?$"
+    r"|null|none|nan|n/a|no-?reply|аноним(?:но)?|гость|匿名(?:用户)?|익명|ゲスト)"
+    r"(?:\W+(?:user|customer|reviewer))?(?:@\S+|\W)?$"
 )
 _STRAY_SHARE = 0.1  # of rows may lack a user by damage; more are guests
 _CROWD = 3  # rows on one item, from which a display name stands for several people
@@ -106,7 +107,10 @@ def _placeholders(table: Table, field: str, has_ids: bool) -> list[str]:
     rows = rows.drop_nulls(field) if is_name or has_fallback else odd
     again = rows.filter((name.hash() ^ pl.col("item").hash(1)).is_duplicated())
     on_items = again.group_by(field, "item").agg(reviews=pl.n_unique("review") if has_ids else pl.len(), people=people)
-    crowds = on_items.group_by(field).agg(pl.max("reviews", "people"))
+    # A name that comes twice on many items, when others hardly ever do, is as telling as a crowd on one item.
+    twice = pl.col("reviews") > 1
+    spread = pl.when(2 * twice.sum() > on_items.select(twice.sum()).item()).then(twice.sum())
+    crowds = on_items.group_by(field).agg(pl.max_horizontal(pl.max("reviews"), spread), pl.max("people"))
     # With no ids to tell reviews apart, a proper log, or one in which most names come again, is a history of edits.
     edits = not has_ids and (proper or (len(crowds) > _CROWD and 2 * len(crowds) > rows[field].n_unique()))
     crowd = _CROWD - has_ids
@@ -123,7 +127,7 @@ def _placeholders(table: Table, field: str, has_ids: bool) -> list[str]:
 
 
 def _describes_anybody(name: str) -> bool:
-    """Whether it is a phrase such as "Shop customer", and not a handle such as user7."""
+    """Whether it is masked, or a phrase such as "Shop customer", and not a handle such as user7."""
     words = meanings(name)
     is_phrase = " " in name or not name.isascii() or len(words) == 1
-    return "person" in words and is_phrase and not re.search("[0-9_]", name)
+    return "**" in name or ("person" in words and is_phrase and not re.search("[0-9_]", name))

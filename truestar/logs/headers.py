@@ -47,7 +47,9 @@ def by_header(
             )
         if found:
             layout[field] = found[0].position
-    if time := taken("time"):
+    if form is RATINGS and "time" not in given:
+        layout |= time_columns.choose_calendar(free(), taken("time"), taken("item"))
+    if "year" not in layout and (time := taken("time")):
         if clocks := time_columns.choose_clock(free(), time):
             layout |= {"date": time.position, "time": clocks[0].position}
         elif (days := candidates(sheet.header or (), ["date"])) and days[0] not in layout.values():

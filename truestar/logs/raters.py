@@ -87,9 +87,15 @@ def _is_coarser(column: NamedColumn, name: NamedColumn, rows: pl.Series) -> bool
     return column.cells.filter(rows).n_unique() < _AS_MANY * name.cells.filter(rows).n_unique()
 
 
+def _is_personal(column: NamedColumn, user: NamedColumn) -> bool:
+    """A bare `author` may be a book's, and a bare `name` an item's unless it stands beside an email."""
+    is_bare = plain(column.name) in _BARE_NAMES and user.says("email")
+    return is_bare or column.says("person", "email") or {"review", "author"} <= set(column.words)
+
+
 def choose_fallback(free: Found, user: NamedColumn | None, item: NamedColumn | None) -> Found:
     """A second column that says who rated, for the rows where the first does not."""
     if user is None or user.name.lower() == "user":
         return []
-    sure = [column for column in free if column.says("person", "email") or {"review", "author"} <= set(column.words)]
+    sure = [column for column in free if _is_personal(column, user)]
     return [column for column in choose_user(sure, item, None) if not column.says("aside") and not column.is_empty()]

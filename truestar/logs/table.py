@@ -94,6 +94,8 @@ class Table:
             return
         if "date" in self:
             self._join_date_and_clock()
+        if "year" in self:
+            self._join_calendar()
         self._blank_markers(field, nan_too=field != "time")
         if field == "time" and self._may_be_rounded():
             self._keep_undated(self.frame["time"].str.contains(cells.ROUNDED).fill_null(False))
@@ -127,6 +129,13 @@ class Table:
         else:
             del self.layout["date"]
         self.frame = self.frame.drop("date")
+
+    def _join_calendar(self) -> None:
+        """`time` holds the day; with no `month`, it holds that."""
+        parts = ["year", "month", "time"] if "month" in self else ["year", "time", "first"]
+        texts = pl.col(parts).cast(pl.String).str.strip_suffix(".0")
+        dates = self.frame.with_columns(first=1).select(pl.concat_str(texts, separator="-")).to_series()
+        self.frame = self.frame.drop("year", "month", strict=False).with_columns(time=dates)
 
     def is_literal(self, field: str) -> bool:
         """Whether the caller gave the scale and called the column as the contract does, and so means what it says."""

@@ -15,6 +15,7 @@ _NEARLY_ALL = 0.9  # of a column must fit such a range, for its numbers to be an
 _SAMPLE = 1000
 _COMPACT_DATES = ((1900_01_01, 2099_12_31), (1900_01_01_000000, 2099_12_31_235959))
 _GROUPED = r"^[0-9]{1,3}(?:(?:,[0-9]{3}){2,}|(?:\.[0-9]{3}){2,}|(?:[\s'\u2019][0-9]{3}){2,})$"
+_WRAPPED = r"^/?(?:new )?(?:Date|Timestamp)\((?:seconds=)?([0-9]{9,})\b.*\)/?$"  # as serializers print a date
 _ORDERS = {"dmy": "dates, day first", "mdy": "dates, month first", "ymd": "dates, year first", None: "dates"}
 
 CLOCK_ONLY = r"^[0-9]{1,2}:[0-9]{2}"
@@ -52,13 +53,13 @@ def _seconds(microseconds: pl.Series) -> np.ndarray:
 
 
 def time_numbers(cells: pl.Series) -> pl.Series:
-    """The cells that are numbers, with a decimal comma or in groups of three digits too."""
+    """The cells that are numbers, with a decimal comma, in groups of three digits, or in a call too."""
     counts = cells.cast(pl.Float64, strict=False)
     if counts.null_count() == cells.null_count():
         return counts
     text = pl.first()
     ungrouped = pl.when(text.str.contains(_GROUPED)).then(text.str.replace_all("[^0-9]", ""))
-    tidy = ungrouped.otherwise(text.str.replace(",", ".", literal=True))
+    tidy = ungrouped.otherwise(text.str.replace(_WRAPPED, "$1").str.replace(",", ".", literal=True))
     return cells.to_frame().select(tidy.cast(pl.Float64, strict=False)).to_series()
 
 

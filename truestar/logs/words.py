@@ -12,12 +12,14 @@ _VOCABULARY = {
         пользователь пользователя клиент покупатель 用户 用戶 会员 买家 顾客 评论者 评论人 ユーザー 投稿者 会員
         사용자 작성자 회원 고객""",
     # These may also be somebody else, such as the author of a book.
-    "author": """author account client guest profile visitor critic poster commenter
+    "author": """author account client guest profile visitor critic poster commenter reader listener viewer student
+        learner patient rider passenger subscriber respondent
         autor auteur autore verfasser автор 作者""",
     "thing": """item product movie business book listing app application package game film anime recipe hotel restaurant
-        place course article song album company property post offering produkt artikel unternehmen produit
+        place course article song album company firm drug property post offering reviewable rateable ratable
+        produkt artikel unternehmen produit
         établissement producto artículo película produto prodotto ürün товар товара 商品 产品 製品 电影 상품 제품""",
-    "venue": "location store shop branch filiale 店铺 店舗",
+    "venue": "location store shop branch driver doctor filiale 店铺 店舗",
     "review": """review comment feedback rezension kommentar avis commentaire reseña opinión comentario recensione
         opinia opinii yorum отзыв отзыва 评论 评价 レビュー 口コミ 리뷰""",
     "rating": """rating score star grade bewertung sterne note notation étoile puntuación calificación valoración
@@ -55,6 +57,8 @@ _PHRASES = (
     (r"\bsince epoch\b", "epoch"),
     (r"\be mail\b", "email"),
 )
+_DECORATION = re.compile(r"\(.*\)|\[.*\]|(?:__|\.)[A-Za-z]$")  # a remark, or a letter that tells the type
+_ENDINGS = ("id", "time")  # have their meaning after an unknown stem too, as in steamid and ctime
 _UNSPACED = re.compile(r"[\u1100-\u11ff\u3040-\u9fff]")  # Korean, Japanese and Chinese, which join their words
 _JOINTS = ("", "s", "n", "es", "en")  # plurals, and the links in a German compound
 _LONGEST = 200
@@ -79,7 +83,7 @@ def meanings(name: str) -> tuple[str, ...]:
     >>> meanings("comment_author_email"), meanings("Bewertungsdatum"), meanings("App Version Code")
     (('review', 'author', 'email'), ('rating', 'time'), ('thing', 'detail', 'id'))
     """
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\(.*\)|\[.*\]", "", name[:_LONGEST]))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _DECORATION.sub("", name[:_LONGEST]))
     text = re.sub(r"[\W_]+", " ", _folded(spaced))
     for phrase, word in _PHRASES:
         text = re.sub(phrase, word, text)
@@ -87,7 +91,7 @@ def meanings(name: str) -> tuple[str, ...]:
 
 
 def _of_word(word: str) -> tuple[str, ...]:
-    return _of_compound(word) or (("id",) if word.endswith("id") else (UNKNOWN,))
+    return _of_compound(word) or (next(filter(word.endswith, _ENDINGS), UNKNOWN),)
 
 
 @functools.lru_cache(maxsize=4096)

@@ -26,6 +26,9 @@ def export(header, *names):
         ("likes,user_id", ["", "NULL", "", "7"]),
         ("likes,user_id,email", ["0,a@b.c", "0,d@b.c", "7,e@b.c", "8,f@b.c", "9,"]),
         ("likes,email,customer_name", ["no@b.c,Jo Lee", "no@b.c,Al Roy", "no@b.c,Bo Kim", "a@b.c,Jo Lee"]),
+        ("likes,email,name", ["no@b.c,Jo Lee", "no@b.c,Al Roy", "no@b.c,Bo Kim", "a@b.c,Jo Lee"]),
+        ("review_id,email", ["noreply@b.c", "noreply@b.c", "a@b.c"]),
+        ("likes,username", ["j***e", "j***e", "a***l"]),
     ],
 )
 def test_a_placeholder_is_several_people(read, header, names):
@@ -51,6 +54,12 @@ def test_one_person_who_rates_again_stays_one(read, header, names):
     assert standing(found) == len(found.log.users) == 2
     assert f"replace an earlier one ({len(names) - 2} of {len(names)})" in found.notes
     assert f"{names[0]!r} rates 'x' {len(names) - 1} times" in found.notes
+
+
+@pytest.mark.parametrize(("names", "users"), [(["Pengguna Toko"], 6), (["Jo Lee", "Al Roy"], 2)])
+def test_a_name_that_alone_comes_twice_on_many_items_is_a_placeholder(read, names, users):
+    rows = (f"{name},{item},{stars}\n" for name in names for item in "xyz" for stars in (1, 5))
+    assert len(read("author,item,rating\n" + "".join(rows)).log.users) == users
 
 
 def test_a_review_that_was_exported_twice_counts_once(read):

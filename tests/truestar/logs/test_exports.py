@@ -9,7 +9,10 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from truestar.events.encode import mapped
+from truestar.events.decode import Decoder
+from truestar.events.encode import encode, mapped
+from truestar.events.log import NO_TIME
+from truestar.settings import Settings
 
 SAMPLES = Path(__file__).parent / "exports"
 
@@ -37,6 +40,13 @@ def test_samples(read, name, flags, counts, mean, first):
     assert log.ratings.value.mean() == pytest.approx(mean)
     assert log.ratings.time[log.ratings.time > 0][0] == datetime.fromisoformat(first).replace(tzinfo=UTC).timestamp()
     assert log.scale.high == {"steam-scrape.jsonl": 1, "booking-scrape.csv": 10, "out-of-ten.csv": 10}.get(name, 5)
+
+
+def test_a_worker_is_sent_the_undated_rows_as_replay_has_them(read):
+    log = read(SAMPLES / "missing-dates.csv").log
+    values = [value for _, _, value in encode(log)]
+    batch, _ = Decoder(Settings()).decode("ratings", values, [1.8e12] * len(values))
+    assert batch.events["time"][0] == NO_TIME and batch.events["time"].tolist() == log.ratings.time.tolist()
 
 
 def review(number):
@@ -118,6 +128,10 @@ LAYOUTS = {
     "Japanese": "商品名={title} | 会員番号={user} | 評価={stars} | 投稿日時={at:%Y/%m/%d %H:%M}",
     "date and clock": "user={user} | item={item} | rating={stars} | date={at:%Y%m%d} | time={at:%H:%M:%S}",
     "saved index": "={at:%Y-%m-%d %H:%M:%S} | user={user} | item={item} | rating={stars}",
+    "time of the crawl": "asin={item} | user={user} | rating={stars} | timestamp=17400000{other}0 | written={iso}",
+    "short names": "cmtid={n} | itemid={item} | userid={user} | rating_star={stars} | ctime={epoch}",
+    "typed names": "Customer__c=c{user} | Product__c=p{item} | Rating__c={stars} | CreatedOn=/Date({epoch}000+0100)/",
+    "polymorphic": "id={n} | reviewable_id={item} | student_id={user} | rating={stars} | created_at={iso}",
     "unknown word": "user={user} | item={item} | rating={stars} | birthday={joined} | Wann={iso}",
 }
 
@@ -190,6 +204,21 @@ def test_a_column_is_judged_all_through_a_long_file(read):
 def test_a_busy_day_is_not_an_items_own_date(read):
     days = (f"u{n},i{n // 400},4,2024-0{n // 400 % 9 + 1}-{1 + (n % 400 == 399):02}\n" for n in range(8000 - 1))
     assert read("user,item,rating,date\n" + "".join(days)).log.ratings.time.all()
+
+
+def test_a_days_reviews_keep_their_time_beside_later_edits(read):
+    found = read(as_csv(rows("user={user} | item={item} | rating=4 | timestamp=16000000{other}0 | edited={iso}")))
+    assert "time=timestamp" in found.notes
+
+
+@pytest.mark.parametrize(
+    ("parts", "first"),
+    [("Year={at:%Y} | Month={at.month} | Day={at.day}", 13), ("review_month={at:%B} | review_year={at:%Y}.0", 1)],
+)
+def test_a_date_in_parts(read, parts, first):
+    records = rows("user={user} | item={item} | rating={stars} | " + parts)
+    last = records[-1] | {name: "2025" for name in records[0] if "year" in name.lower()}
+    assert read(as_csv([*records, last])).ratings[0][-1] == datetime(2024, 3, first, tzinfo=UTC).timestamp()
 
 
 def test_an_index_counts_as_columns(read):
