@@ -153,6 +153,6 @@ def test_the_ordinary_voice_is_the_highest_that_keeps_the_discount_in_bounds(tru
     entries = np.zeros(len(trusts), ENTRY).view(np.recarray)
     entries.trust = trusts
     weights = np.array([weight_by_trust(GUARD, trust) for trust in entries.trust])
-    voice, most = ordinary_voice(GUARD, entries), GUARD.prior_weight + GUARD.most_discount * len(trusts)
+    voice, most = ordinary_voice(GUARD, entries), GUARD.prior_weight
     discount = np.maximum(0, 1 - weights / voice).sum()
     assert discount == pytest.approx(most, abs=1e-4) if voice < 1 else discount <= most + 1e-4
