@@ -57,9 +57,8 @@ def weigh_neighbours(guard: Record, setting: Record, counts: Record) -> None:
 
 
 @inlined
-def _lasting_opinion(guard: Record, setting: Record, counts: Record) -> float:
+def _lasting_opinion(guard: Record, setting: Record, counts: Record, since_its_start: float) -> float:
     """The run's opinion is also that of the ratings before it, those after it, or both."""
-    since_its_start = counts.only_before + _agree(setting, counts, _RUN | _AFTER)
     until_its_end = _agree(setting, counts, _BEFORE | _RUN) + counts.only_after
     changed = either(since_its_start, until_its_end) - guard.change_price
     return either(_agree(setting, counts, _BEFORE | _RUN | _AFTER), changed)
@@ -77,13 +76,15 @@ def _odd_opinion(setting: Record, counts: Record) -> float:
 @part
 def likelihood(guard: Record, setting: Record, counts: Record) -> float:
     """Of the run's counts, in nats."""
-    size = members = orders = 0.0
+    size = members = later = orders = 0.0
     for k in range(BINS):
         members, size = members + counts.crowd[k], size + counts.crowd[k] + counts.others[k]
+        later += counts.after[k]
         orders -= math.lgamma(counts.crowd[k] + 1) + math.lgamma(counts.others[k] + 1)
     orders += math.lgamma(size + 1)
 
-    lasting, odd_opinion = _lasting_opinion(guard, setting, counts), _odd_opinion(setting, counts)
+    since_its_start = counts.only_before + _agree(setting, counts, _RUN | _AFTER)
+    lasting, odd_opinion = _lasting_opinion(guard, setting, counts, since_its_start), _odd_opinion(setting, counts)
     usual_crowd = odd_crowd = 0.0
     if counts.usual_crowd < 1:
         usual_crowd = beta_binomial(members, size, counts.usual_crowd, guard.likeness)
@@ -94,6 +95,8 @@ def likelihood(guard: Record, setting: Record, counts: Record) -> float:
         steady = either(slower, negative_binomial(size, counts.most, counts.rate_shape)) - math.log(2)
 
     calm = either(usual_crowd, odd_crowd - guard.oddity_price) + either(lasting, odd_opinion - guard.oddity_price)
-    # The news that brings a rush may well bring new people and new opinions too.
-    rush = either(usual_crowd, odd_crowd - guard.change_price) + either(lasting, odd_opinion - guard.change_price)
+    # The news that brings a rush may well bring new people and new opinions too. One that lasts costs nothing more.
+    in_a_rush = either(lasting, odd_opinion - guard.change_price)
+    in_a_rush = either(in_a_rush, since_its_start) if later >= guard.least_ratings else in_a_rush
+    rush = either(usual_crowd, odd_crowd - guard.change_price) + in_a_rush
     return orders + either(steady + calm, unknown_count(size) - guard.oddity_price + rush)

@@ -93,7 +93,8 @@ def test_a_campaign_is_one_case_and_moves_little(campaign, star):
     left = (after["reputation"] - before["reputation"]).abs().sum() / (after["mean"] - before["mean"]).abs().sum()
     # A held edit still withdraws the rating that it replaced, which moves the score a little.
     assert left < (0.3 if campaign is by_editing_old_ratings else 0.2)
-    assert after["flags"].to_list() == [1] * len(TARGETS)
+    # Accounts that edit several targets are also a ring, whose later ratings may open a case of their own.
+    assert set(after["flags"]) <= ({1, 2} if campaign is by_editing_old_ratings else {1})
     assert result.items["flags"].sum() <= len(TARGETS) + 1
     assert result.ratings.filter(status="held")["reason"].null_count() == 0
 

@@ -125,7 +125,8 @@ def plain_likelihood(values, counts):
     odd_crowd, shape = 1 / (size + 1) / ways, counts["rate_shape"]
     steady = np.mean([stats.nbinom.pmf(size, shape, shape / (shape + counts[rate])) for rate in ("fewest", "most")])
     calm = steady * (usual_crowd + oddity * odd_crowd) * (lasting + oddity * odd_opinion)
-    rush = oddity / (size + 1) / 5 * (usual_crowd + change * odd_crowd) * (lasting + change * odd_opinion)
+    news = lasting + change * odd_opinion + alike(before) * alike(run, after) * (after.sum() >= GUARD.least_ratings)
+    rush = oddity / (size + 1) / 5 * (usual_crowd + change * odd_crowd) * news
     return math.log((calm + rush) * orders([*crowd, *others]))
 
 
