@@ -19,22 +19,24 @@ class Guard(Section):
     review_depth: int = setting(256, "Recent ratings that such a review covers, at least.", low=16)
 
     evidence: float = setting(13.0, "Nats that ratings were added at which they are held and a flag is raised.", low=0)
-    watch_evidence: float = setting(11.0, "Nats at which the item goes on watch, and held ratings stay held.", low=0)
+    watch_evidence: float = setting(10.0, "Nats at which the item goes on watch. Holds last down to midway.", low=0)
     least_ratings: int = setting(5, "Suspect ratings that a campaign needs.", low=1)
 
-    change_price: float = setting(1.2, "Nats that an honest story pays for a lasting change of opinion.", low=0)
-    oddity_price: float = setting(4.0, "Nats that it pays for a rush, an unusual crowd or a passing opinion.", low=0)
-    likeness: float = setting(15.0, "Ratings' worth of confidence in the usual shape of an opinion or a crowd.", low=1)
+    change_price: float = setting(2.0, "Nats that an honest story pays for a lasting change of opinion.", low=0)
+    oddity_price: float = setting(4.5, "Nats that it pays for a rush or a passing opinion.", low=0)
+    crowd_price: float = setting(6.5, "Nats that it pays for an unusual crowd at the usual pace.", low=0)
+    likeness: float = setting(30.0, "Ratings' worth of confidence in the usual shape of an opinion or a crowd.", low=1)
     rate_shape: float = setting(4.0, "Gamma shape of an item's rate; lower expects more clumping.", low=0.1)
-    drift_days: float = setting(900.0, "Days over which an item's rate may drift to anything.", low=1)
+    drift_days: float = setting(2000.0, "Days over which an item's rate may drift to anything.", low=1)
     honest_share: float = setting(0.7, "Share of a run's usual ratings that are always left admitted.", low=0, high=1)
+    benefit_of_doubt: float = setting(10.0, "Nats against holding all of a run's suspects, and pro rata.", low=0)
 
     small_campaign: float = setting(23.0, "A campaign pays these nats over its size, as a handful is chance.", low=0)
     slight_campaign: float = setting(
         0.1, "It pays these over the share of the scale by which it moves the mean.", low=0
     )
-    large_campaign: float = setting(3.0, "It pays these for each e-fold by which it swells the item's ratings.", low=0)
-    mixed_campaign: float = setting(3.0, "It pays these for using two values, as honest raters do.", low=0)
+    large_campaign: float = setting(5.0, "It pays these for each e-fold by which it swells the item's ratings.", low=0)
+    mixed_campaign: float = setting(2.0, "It pays these for using two values, as honest raters do.", low=0)
 
     material_shift: float = setting(
         0.025, "Share of the scale by which holds must move a score for their flag to await a moderator.", low=0, high=1

@@ -13,7 +13,7 @@ from truestar.methods.guard.neighbours import LEAST_NEIGHBOURS, count_run, usual
 from truestar.methods.guard.runs import Finding, Pattern, Run, in_crowd, is_polarised, matches, no_finding
 from truestar.tables.records import BINS
 
-_EVEN = 9.5
+_EVEN = 8.5
 """The evidence at which a campaign and honesty explain a run equally well."""
 _STEPS_OF_ONE, _STEPS_OF_TWO = 10, 4  # sizes tried in each bin, before the best is refined
 
@@ -80,17 +80,25 @@ def _sum_over_sizes(guard: Record, setting: Record, counts: Record, suspects: _S
 def _likeliest_near(
     guard: Record, setting: Record, counts: Record, suspects: _Suspects, first: int, second: int
 ) -> tuple[int, int]:
-    """Climb from a point of the grid, in ever smaller steps."""
-    best = _odds_of(guard, setting, counts, suspects, first, second)
+    """Climb from a point of the grid, in ever smaller steps. Of sizes that fit about as well, the smaller wins."""
+    doubt = guard.benefit_of_doubt / (suspects.of_first + suspects.of_second)
+    best = _odds_of(guard, setting, counts, suspects, first, second) - doubt * (first + second)
     step = max(suspects.of_first, suspects.of_second) // _STEPS_OF_ONE + 1
     while step:
         was = best
         for more_first, more_second in ((step, 0), (-step, 0), (0, step), (0, -step)):
             odds = _odds_of(guard, setting, counts, suspects, first + more_first, second + more_second)
+            odds -= doubt * (first + more_first + second + more_second)
             if odds > best:
                 best, first, second = odds, first + more_first, second + more_second
         step = step if best > was else step // 2
     return first, second
+
+
+@inlined
+def _most_added(run: Run, counts: Record, honest_share: float) -> int:
+    """Before its first ratings, an item has no usual pace."""
+    return run.last - run.first + 1 - int(honest_share * counts.fewest) * (run.first >= LEAST_NEIGHBOURS)
 
 
 @part
@@ -104,9 +112,8 @@ def _suspects_in(guard: Record, setting: Record, entries: np.ndarray, run: Run, 
         total += entry.bin
     for k in range(BINS):  # As in a reputation, the site's mean counts as one rating.
         total += k * setting.values[k]
-    # Before its first ratings, an item has no usual rate.
-    honest = int(guard.honest_share * counts.fewest) * (run.first >= LEAST_NEIGHBOURS)
-    most, ratings = run.last - run.first + 1 - honest, len(entries) + setting.older
+    # The usual pace is only a guess, so a campaign is not ruled out until it would leave half of what is protected.
+    most, ratings = _most_added(run, counts, guard.honest_share / 2), len(entries) + setting.older
     return _Suspects(run.pattern, of_first, of_second, most, ratings, total / (len(entries) + 1))
 
 
@@ -125,6 +132,11 @@ def examine(guard: Record, setting: Record, entries: np.ndarray, run: Run, count
     evidence = _EVEN + total - likelihood(guard, setting, counts) - setting.chances
     if evidence < min(guard.watch_evidence, guard.evidence):
         return no_finding()
+    most = max(int(guard.least_ratings), _most_added(run, counts, guard.honest_share))
+    if first + second > most:
+        second = most * second // (first + second)
+        first = most - second
+    suspects = _Suspects(run.pattern, suspects.of_first, suspects.of_second, most, suspects.ratings, suspects.mean_bin)
     first, second = _likeliest_near(guard, setting, counts, suspects, first, second)
     matching, usual = suspects.of_first + suspects.of_second, usual_share(setting, counts, run)
     return Finding(run, evidence, first, second, matching, among, usual, counts.usual_crowd, counts.most)

@@ -36,7 +36,8 @@ def hold_campaigns(guard: Record, settings: np.ndarray, entries: np.ndarray) -> 
         added = _added(entries, positions, found)
         is_sure = found.evidence >= setting.bar
         is_contested = _is_contested_launch(setting, left[:count], found)
-        if is_contested or not (is_sure or _were_held(entries, added)):
+        is_kept = 2 * found.evidence >= guard.evidence + guard.watch_evidence and _were_held(entries, added)
+        if is_contested or not (is_sure or is_kept):
             if not (setting.hindsight or is_sure):
                 break
             for position in added:

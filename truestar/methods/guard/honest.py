@@ -22,9 +22,10 @@ COUNTS = np.dtype(
         ("others", "f8", BINS),
         ("after", "f8", BINS),
         ("usual_crowd", "f8"),  # share; 1 where the crowd is anyone
-        ("fewest", "f8"),  # ratings expected in the run, at the slower and the faster of its neighbours' rates
+        ("fewest", "f8"),  # ratings expected in the run, at the slowest and the fastest of its neighbours' rates
         ("most", "f8"),
         ("rate_shape", "f8"),
+        ("is_launch", "f8"),
         # The log-likelihoods of the parts that no campaign touches.
         ("only_before", "f8"),
         ("only_after", "f8"),
@@ -94,9 +95,9 @@ def likelihood(guard: Record, setting: Record, counts: Record) -> float:
         slower = negative_binomial(size, counts.fewest, counts.rate_shape)
         steady = either(slower, negative_binomial(size, counts.most, counts.rate_shape)) - math.log(2)
 
-    calm = either(usual_crowd, odd_crowd - guard.oddity_price) + either(lasting, odd_opinion - guard.oddity_price)
-    # The news that brings a rush may well bring new people and new opinions too. One that lasts costs nothing more.
-    in_a_rush = either(lasting, odd_opinion - guard.change_price)
+    calm = either(usual_crowd, odd_crowd - guard.crowd_price) + either(lasting, odd_opinion - guard.oddity_price)
+    # The news that brings a rush may well bring new people, and any opinion. Every item may start with one.
+    in_a_rush = either(lasting, odd_opinion)
     in_a_rush = either(in_a_rush, since_its_start) if later >= guard.least_ratings else in_a_rush
-    rush = either(usual_crowd, odd_crowd - guard.change_price) + in_a_rush
-    return orders + either(steady + calm, unknown_count(size) - guard.oddity_price + rush)
+    rush = either(usual_crowd, odd_crowd - guard.change_price) + in_a_rush - guard.oddity_price * (1 - counts.is_launch)
+    return orders + either(steady + calm, unknown_count(size) + rush)

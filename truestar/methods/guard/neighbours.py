@@ -10,8 +10,10 @@ from truestar.methods.guard.runs import Run, in_crowd
 from truestar.tables.records import BINS
 
 LEAST_NEIGHBOURS = 3
-_BUSY_SLACK, _QUIET_SLACK = 5.0, 1.5
-"""The rate is measured against the site's traffic, but kept within these factors of what the calendar says."""
+_SLACK = 5.0
+"""The rate is measured against the site's traffic, but kept within this factor of what the calendar says."""
+_SHORTEST_PAST = 0.25
+"""Share of a run's duration. With less of a past than this, the run is the item's launch."""
 
 
 @inlined
@@ -28,7 +30,28 @@ def _usual_count(setting: Record, entries: np.ndarray, run: Run, start: int, end
     by_traffic = _expected_from(entries["tick"], 1.0, run, start, end)
     # A site that is busy with this very run is no excuse for it.
     elsewhere = 1 - (run.last - run.first + 1) / (entries[run.last].tick - entries[run.first].tick + 1)
-    return min(by_calendar * (1 + (_BUSY_SLACK - 1) * elsewhere), max(by_calendar / _QUIET_SLACK, by_traffic))
+    return min(by_calendar * (1 + (_SLACK - 1) * elsewhere), max(by_calendar / _SLACK, by_traffic))
+
+
+@part
+def _expect_pace(guard: Record, setting: Record, entries: np.ndarray, run: Run, counts: Record) -> None:
+    past, span = run.first - setting.undated, int(guard.memory) // 2
+    earlier, later = min(span, past), min(span, len(entries) - 1 - run.last)
+    before = _usual_count(setting, entries, run, run.first - earlier, run.first)
+    after = _usual_count(setting, entries, run, run.last, run.last + later)
+    # Neighbours far busier than the item's whole past are a rush themselves, perhaps bought as cover.
+    always = _usual_count(setting, entries, run, setting.undated + 1, run.first)
+    before = min(before, _SLACK * always) if always > 0 else before
+    # Interest fades, and then only the last few ratings tell the pace.
+    lately = _usual_count(setting, entries, run, run.first - min(earlier, int(guard.least_ratings)), run.first)
+    counts.fewest = counts.most = max(before, after)
+    for count in (before, after, lately):
+        counts.fewest = min(counts.fewest, count) if count > 0 else counts.fewest
+
+    seconds = entries[run.last].time - entries[run.first].time
+    counts.rate_shape = 1 / (1 / guard.rate_shape + 1 / max(1, earlier, later) + seconds / (guard.drift_days * DAY))
+    age = entries[run.first].time - entries[run.first - max(0, past)].time
+    counts.is_launch = past < guard.least_ratings or age < _SHORTEST_PAST * seconds
 
 
 @part
@@ -48,17 +71,7 @@ def count_run(guard: Record, setting: Record, entries: np.ndarray, run: Run, cou
             counts.after[entry.bin] += k > run.last
             members, neighbours = members + in_crowd(entry, crowd), neighbours + 1
     counts.usual_crowd = 1.0 if crowd == ANYONE else members / neighbours
-
-    earlier, later = min(memory // 2, run.first - setting.undated), min(memory // 2, len(entries) - 1 - run.last)
-    before = _usual_count(setting, entries, run, run.first - earlier, run.first)
-    after = _usual_count(setting, entries, run, run.last, run.last + later)
-    # Neighbours far busier than the item's whole past are a rush themselves, perhaps bought as cover.
-    past = _usual_count(setting, entries, run, setting.undated + 1, run.first)
-    before = min(before, _BUSY_SLACK * past) if past > 0 else before
-    counts.most = max(before, after)
-    counts.fewest = min(before, after) if min(before, after) > 0 else counts.most
-    drift = (entries[run.last].time - entries[run.first].time) / (guard.drift_days * DAY)
-    counts.rate_shape = 1 / (1 / guard.rate_shape + 1 / max(1, earlier, later) + drift)
+    _expect_pace(guard, setting, entries, run, counts)
 
 
 @inlined

@@ -10,7 +10,7 @@ from truestar.methods.guard.chance import either
 from truestar.methods.guard.runs import LEVELS, OPINIONS
 from truestar.tables.records import BINS
 
-_HARSHEST, _KINDEST = 0.25, 0.95
+_HARSHEST, _KINDEST = 0.25, 0.87
 """The means of ordinary opinions, as shares of the scale. Even a hated item has some who like it."""
 _BELL = (1.0, 6.0, 12.0, 6.0, 1.0)
 _IN_USE = 0.002

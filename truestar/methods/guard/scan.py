@@ -18,7 +18,7 @@ LEAD = np.dtype(
     [("surprise", "f8"), ("crowd", "i8"), ("bins", "i8"), ("first", "i8"), ("last", "i8"), ("inside", "i8")]
 )
 LEADS = 12
-_LEAST_SURPRISE = 8.0  # nats
+_LEAST_SURPRISE = 7.0  # nats
 _WIDER = 1.5
 _SITE_STRENGTH = 5.0  # ratings' worth of the site among those outside a run
 

@@ -94,7 +94,7 @@ def opinions(values):
     """Pairs of a prior chance and a Dirichlet's parameters."""
     bins = np.arange(5)
     for shape in (values, np.ones(5), np.array([1, 6, 12, 6, 1])):
-        for mean in np.linspace(1, 3.8, 6):
+        for mean in np.linspace(1, 3.48, 6):
             tilt = optimize.brentq(lambda t, s=shape, m=mean: np.average(bins, weights=s * np.exp(t * bins)) - m, -9, 9)
             mix = shape * np.exp(tilt * bins)
             yield 1 / 18, GUARD.likeness * mix / mix.sum()
@@ -124,9 +124,9 @@ def plain_likelihood(values, counts):
     usual_crowd = stats.betabinom.pmf(members, size, GUARD.likeness * share, GUARD.likeness * (1 - share)) / ways
     odd_crowd, shape = 1 / (size + 1) / ways, counts["rate_shape"]
     steady = np.mean([stats.nbinom.pmf(size, shape, shape / (shape + counts[rate])) for rate in ("fewest", "most")])
-    calm = steady * (usual_crowd + oddity * odd_crowd) * (lasting + oddity * odd_opinion)
-    news = lasting + change * odd_opinion + alike(before) * alike(run, after) * (after.sum() >= GUARD.least_ratings)
-    rush = oddity / (size + 1) / 5 * (usual_crowd + change * odd_crowd) * news
+    calm = steady * (usual_crowd + math.exp(-GUARD.crowd_price) * odd_crowd) * (lasting + oddity * odd_opinion)
+    news = lasting + odd_opinion + alike(before) * alike(run, after) * (after.sum() >= GUARD.least_ratings)
+    rush = (1 if counts["is_launch"] else oddity) / (size + 1) / 5 * (usual_crowd + change * odd_crowd) * news
     return math.log((calm + rush) * orders([*crowd, *others]))
 
 
@@ -142,6 +142,7 @@ def test_the_honest_likelihood_is_the_sum_of_its_stories(numbers, share, rate):
     counts.before, counts.crowd, counts.others, counts.after = np.reshape(numbers, (4, 5))
     counts.crowd[0] += 1
     counts.usual_crowd, counts.fewest, counts.most, counts.rate_shape = share, rate, 2 * rate, 2.5
+    counts.is_launch = numbers[0] % 2
     fill_opinions(GUARD, setting)
     honest.weigh_neighbours(GUARD, setting, counts)
     assert honest.likelihood(GUARD, setting, counts) == pytest.approx(
