@@ -26,6 +26,7 @@ COUNTS = np.dtype(
         ("most", "f8"),
         ("rate_shape", "f8"),
         ("is_launch", "f8"),
+        ("has_usual_crowd", "f8"),  # with all of the run counted
         # The log-likelihoods of the parts that no campaign touches.
         ("only_before", "f8"),
         ("only_after", "f8"),
@@ -45,12 +46,26 @@ def _agree(setting: Record, counts: Record, parts: int) -> float:
     for k in range(BINS):
         counts.pooled[k] = counts.before[k] * (parts & _BEFORE != 0) + counts.after[k] * (parts & _AFTER != 0)
         counts.pooled[k] += counts.crowd[k] * (parts & _CROWD != 0) + counts.others[k] * (parts & _OTHERS != 0)
-    return one_opinion(setting, counts.pooled)
+    # Some items are adored from the start, by their usual raters. Hardly any turns so.
+    return one_opinion(setting, counts.pooled, parts & _BEFORE != 0 and counts.has_usual_crowd > 0)
+
+
+@part
+def _crowd_chances(guard: Record, counts: Record) -> tuple[float, float]:
+    """The log-likelihoods of the crowd's number in the run, if its share is the usual one and if it is any."""
+    if counts.usual_crowd == 1:
+        return 0.0, 0.0
+    members = size = 0.0
+    for k in range(BINS):
+        members, size = members + counts.crowd[k], size + counts.crowd[k] + counts.others[k]
+    return beta_binomial(members, size, counts.usual_crowd, guard.likeness), beta_binomial(members, size, 0.5, 2.0)
 
 
 @part
 def weigh_neighbours(guard: Record, setting: Record, counts: Record) -> None:
     """Call it once before `likelihood`."""
+    usual_crowd, odd_crowd = _crowd_chances(guard, counts)
+    counts.has_usual_crowd = usual_crowd > odd_crowd - guard.change_price
     counts.only_before, counts.only_after = _agree(setting, counts, _BEFORE), _agree(setting, counts, _AFTER)
     changed = counts.only_before + counts.only_after - guard.change_price
     counts.around = either(_agree(setting, counts, _BEFORE | _AFTER), changed)
@@ -77,19 +92,15 @@ def _odd_opinion(setting: Record, counts: Record) -> float:
 @part
 def likelihood(guard: Record, setting: Record, counts: Record) -> float:
     """Of the run's counts, in nats."""
-    size = members = later = orders = 0.0
+    size = later = orders = 0.0
     for k in range(BINS):
-        members, size = members + counts.crowd[k], size + counts.crowd[k] + counts.others[k]
-        later += counts.after[k]
+        size, later = size + counts.crowd[k] + counts.others[k], later + counts.after[k]
         orders -= math.lgamma(counts.crowd[k] + 1) + math.lgamma(counts.others[k] + 1)
     orders += math.lgamma(size + 1)
 
     since_its_start = counts.only_before + _agree(setting, counts, _RUN | _AFTER)
     lasting, odd_opinion = _lasting_opinion(guard, setting, counts, since_its_start), _odd_opinion(setting, counts)
-    usual_crowd = odd_crowd = 0.0
-    if counts.usual_crowd < 1:
-        usual_crowd = beta_binomial(members, size, counts.usual_crowd, guard.likeness)
-        odd_crowd = beta_binomial(members, size, 0.5, 2.0)
+    usual_crowd, odd_crowd = _crowd_chances(guard, counts)
     steady = unknown_count(size)
     if counts.fewest > 0:
         slower = negative_binomial(size, counts.fewest, counts.rate_shape)

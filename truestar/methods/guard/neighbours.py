@@ -51,7 +51,7 @@ def _expect_pace(guard: Record, setting: Record, entries: np.ndarray, run: Run, 
     seconds = entries[run.last].time - entries[run.first].time
     counts.rate_shape = 1 / (1 / guard.rate_shape + 1 / max(1, earlier, later) + seconds / (guard.drift_days * DAY))
     age = entries[run.first].time - entries[run.first - max(0, past)].time
-    counts.is_launch = past < guard.least_ratings or age < _SHORTEST_PAST * seconds
+    counts.is_launch = past >= 0 and (past < guard.least_ratings or age < _SHORTEST_PAST * seconds)
 
 
 @part

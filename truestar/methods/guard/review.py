@@ -12,7 +12,7 @@ from truestar.events.log import DAY, NO_TIME
 from truestar.kernel.compiled import allocating, inlined, part
 from truestar.kernel.sorting import sort_positions
 from truestar.kernel.table import Record, edit
-from truestar.methods.guard.crowds import THIN, crowd_share, crowds_of, value_share
+from truestar.methods.guard.crowds import THIN, YOUNG, crowd_share, crowds_of, value_share
 from truestar.methods.guard.flags import update_case, update_watch
 from truestar.methods.guard.holding import hold_campaigns, side_of
 from truestar.methods.guard.runs import ENTRY, SETTING, in_crowd
@@ -23,7 +23,7 @@ from truestar.tables.records import BINS, CROWDS, LOCKSTEP_MARK, Cause, Ruling
 from truestar.tables.rules import Rules, bin_of
 from truestar.tables.scores import time_of, value_of
 
-_HASTE = 3.0
+_HASTE = 2.0
 """Further nats that arrival needs. It looks again and again, and at a rush that has yet to end."""
 _TYPICAL_RATINGS = 100
 """An item with more ratings than this has more chances of a freak run, and needs that much more evidence."""
@@ -73,6 +73,7 @@ def _gather(guard: Record, tables: ItemTables, item: Record, entries: np.ndarray
             free -= 1
             entries[free].row, entries[free].arrival = row, item.arrivals - 1 - step
         row = tables.ledger.at[row].earlier_of_item
+    opened = time_of(tables.irregular, tables.ledger.at[0])
     for k in range(len(entries) - free):
         entry = entries[k]
         entry.row, entry.arrival = entries[k + free].row, entries[k + free].arrival
@@ -81,6 +82,8 @@ def _gather(guard: Record, tables: ItemTables, item: Record, entries: np.ndarray
         entry.time, entry.hold, entry.watched = time_of(tables.irregular, rating), 0, False
         entry.bin = bin_of(tables.rules, value_of(tables.irregular, rating))
         entry.crowds, entry.trust = crowds_of(guard, rater, rating, entry.time), rater.trust
+        if 0 <= entry.time - opened <= guard.young_days * DAY:  # Where a log begins, every account looks new.
+            entry.crowds &= ~(1 << YOUNG)
         entry.in_ring = rater.in_ring
         entry.pardoned, entry.lockstep = rating.ruling == Ruling.RELEASE, rating.marks & LOCKSTEP_MARK != 0
         entry.was_held = (rating.hold != 0 or entry.lockstep) and not entry.pardoned

@@ -9,7 +9,8 @@ from truestar.kernel.table import Record
 from truestar.tables.records import BINS, CROWDS
 
 SHAPES, LEVELS = 3, 6
-OPINIONS = SHAPES * LEVELS + 1
+ORDINARY = SHAPES * LEVELS
+OPINIONS = ORDINARY + 2
 """See opinion.py."""
 
 # One standing rating, as a review sees it. An item's entries are in time order.

@@ -27,11 +27,21 @@ def rate_once(site):
     site.honest["user"] = site.accounts(len(site.honest))
 
 
-def test_a_rush_of_complaints_that_later_raters_confirm_is_not_held():
+def test_a_rush_of_complaints_that_later_raters_confirm_is_seldom_held():
+    held = 0
+    for site in map(Site, range(4)):
+        break_targets(site)
+        rushes = (site.regular_accounts(item, complaints(site, 40), days=30) for item in TARGETS)
+        held += scores(replay(site.log(*rushes)))["held"].sum()
+    assert held < 0.1 * 4 * 40 * len(TARGETS)
+
+
+def test_an_item_that_is_adored_from_its_launch_keeps_its_fans():
     site = Site()
-    break_targets(site)
-    result = replay(site.log(*(site.regular_accounts(item, complaints(site, 40), days=30) for item in TARGETS)))
-    assert scores(result)["held"].sum() < 0.1 * 40 * len(TARGETS)
+    rate_once(site)
+    fans = site.throwaways(len(site.quality), [5] * 120, days=500, start=START)
+    later = site.throwaways(len(site.quality), site.rng.choice([3, 4, 5], 30, p=[0.1, 0.2, 0.7]), days=390)
+    assert replay(site.log(fans, later)).items["held"].sum() == 0
 
 
 def test_fake_complaints_do_not_take_the_real_ones_down_with_them():

@@ -89,12 +89,14 @@ def test_agreement_and_trust_follow_a_cusum_over_a_fading_baseline(stars):
 
 GUARD = Settings().guard
 
+ORDINARY = np.linspace(1, 3.48, 6)  # mean bins
 
-def opinions(values):
+
+def opinions(values, means=ORDINARY):
     """Pairs of a prior chance and a Dirichlet's parameters."""
     bins = np.arange(5)
     for shape in (values, np.ones(5), np.array([1, 6, 12, 6, 1])):
-        for mean in np.linspace(1, 3.48, 6):
+        for mean in means:
             tilt = optimize.brentq(lambda t, s=shape, m=mean: np.average(bins, weights=s * np.exp(t * bins)) - m, -9, 9)
             mix = shape * np.exp(tilt * bins)
             yield 1 / 18, GUARD.likeness * mix / mix.sum()
@@ -110,19 +112,20 @@ def plain_likelihood(values, counts):
     before, crowd, others, after = (counts[name] for name in ("before", "crowd", "others", "after"))
     run, size, members = crowd + others, (crowd + others).sum(), crowd.sum()
     change, oddity, known = math.exp(-GUARD.change_price), math.exp(-GUARD.oddity_price), list(opinions(values))
+    share, ways = counts["usual_crowd"], math.comb(int(size), int(members))
+    usual_crowd = stats.betabinom.pmf(members, size, GUARD.likeness * share, GUARD.likeness * (1 - share)) / ways
+    odd_crowd, shape = 1 / (size + 1) / ways, counts["rate_shape"]
+    adoring = [next(opinions(values, [3.9]))] * bool(usual_crowd > change * odd_crowd)
 
     def alike(*parts):
-        total = sum(parts)
-        drawn = (chance * stats.dirichlet_multinomial.pmf(total, mix, total.sum()) for chance, mix in known)
+        total, mixes = sum(parts), known + adoring * (parts[0] is before)
+        drawn = (chance * stats.dirichlet_multinomial.pmf(total, mix, total.sum()) for chance, mix in mixes)
         return sum(drawn) / orders(total)
 
     lasting = alike(before, run, after)
     lasting += change * (alike(before) * alike(run, after) + alike(before, run) * alike(after))
     passing = alike(run) * (alike(before, after) + change * alike(before) * alike(after))
     odd_opinion = passing + alike(crowd) * alike(before, others, after)
-    share, ways = counts["usual_crowd"], math.comb(int(size), int(members))
-    usual_crowd = stats.betabinom.pmf(members, size, GUARD.likeness * share, GUARD.likeness * (1 - share)) / ways
-    odd_crowd, shape = 1 / (size + 1) / ways, counts["rate_shape"]
     steady = np.mean([stats.nbinom.pmf(size, shape, shape / (shape + counts[rate])) for rate in ("fewest", "most")])
     calm = steady * (usual_crowd + math.exp(-GUARD.crowd_price) * odd_crowd) * (lasting + oddity * odd_opinion)
     news = lasting + odd_opinion + alike(before) * alike(run, after) * (after.sum() >= GUARD.least_ratings)
