@@ -64,7 +64,9 @@ def bloc_of(graph: Opinions, members: np.ndarray, targets: Targets) -> Bloc:
     inside = np.isin(audience.users, members)
     price = len(targets.subject) * np.log(len(SIDES) * graph.subjects / len(targets.subject))
     price += TASTE_NATS * targets.hits[~np.isin(targets.stance, EXTREMES)].sum()
-    return Bloc(members, targets, audience, odds, hits, inside, odds[inside].clip(0).sum() - price)
+    # Among the many who agree on one item, a few meet again by chance. That makes no ring of the rest.
+    in_lockstep = 2 * np.count_nonzero(hits[inside] >= FEWEST_HITS) >= len(members)
+    return Bloc(members, targets, audience, odds, hits, inside, in_lockstep * odds[inside].clip(0).sum() - price)
 
 
 def choose_targets(graph: Opinions, members: np.ndarray, settings: Rings) -> Targets:

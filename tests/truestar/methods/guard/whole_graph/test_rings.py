@@ -195,3 +195,10 @@ def test_a_log_in_which_everyone_agrees_shows_nothing(users, items, held):
     assert found.conduct.dtype == np.float32
     assert found.conduct[-1] == 1
     assert (found.conduct.min() < 1) == (held and users > 0)
+
+
+@pytest.mark.parametrize("values", [[1], [1, 2], [4, 5]])
+def test_a_flood_on_one_item_makes_no_ring_of_the_honest_raters_who_agree(values):
+    site, crew = ringed(values, accounts=300, targets=[0], cover=2, turnout=1, days=(0, DAYS))
+    site.rate(crew[:6], [1], values)
+    assert not site.analyse(held=site.work).ring[site.regulars].any()
