@@ -5,6 +5,7 @@ import math
 from truestar.kernel.compiled import inlined, part
 
 _NEGLIGIBLE = 1e-6
+NEGLIGIBLE_NATS = 9.0
 
 
 @part
@@ -40,7 +41,8 @@ def rate_surprise(count: float, expected: float, shape: float) -> float:
 @inlined
 def either(one: float, other: float) -> float:
     """The log of the sum of two chances, from their logs."""
-    return max(one, other) + math.log1p(math.exp(-abs(one - other)))
+    gap = abs(one - other)
+    return max(one, other) + (math.log1p(math.exp(-gap)) if gap < NEGLIGIBLE_NATS else 0.0)
 
 
 @inlined

@@ -11,7 +11,7 @@ import numpy as np
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record
 from truestar.methods.guard.chance import beta_binomial, either, negative_binomial, unknown_count
-from truestar.methods.guard.opinion import one_opinion
+from truestar.methods.guard.opinion import MEMO, one_opinion
 from truestar.tables.records import BINS
 
 # A run and its neighbours, counted by bin.
@@ -33,6 +33,7 @@ COUNTS = np.dtype(
         ("around", "f8"),
         ("all_but_crowd", "f8"),
         ("pooled", "f8", BINS),  # scratch space
+        *MEMO,
     ]
 )
 
@@ -41,13 +42,13 @@ _RUN = _CROWD | _OTHERS
 
 
 @part
-def _agree(setting: Record, counts: Record, parts: int) -> float:
+def _agree(guard: Record, setting: Record, counts: Record, parts: int) -> float:
     """The log-likelihood that these parts share one opinion."""
     for k in range(BINS):
         counts.pooled[k] = counts.before[k] * (parts & _BEFORE != 0) + counts.after[k] * (parts & _AFTER != 0)
         counts.pooled[k] += counts.crowd[k] * (parts & _CROWD != 0) + counts.others[k] * (parts & _OTHERS != 0)
     # Some items are adored from the start, by their usual raters. Hardly any turns so.
-    return one_opinion(setting, counts.pooled, parts & _BEFORE != 0 and counts.has_usual_crowd > 0)
+    return one_opinion(guard, setting, counts, counts.pooled, parts & _BEFORE != 0 and counts.has_usual_crowd > 0)
 
 
 @part
@@ -66,27 +67,30 @@ def weigh_neighbours(guard: Record, setting: Record, counts: Record) -> None:
     """Call it once before `likelihood`."""
     usual_crowd, odd_crowd = _crowd_chances(guard, counts)
     counts.has_usual_crowd = usual_crowd > odd_crowd - guard.change_price
-    counts.only_before, counts.only_after = _agree(setting, counts, _BEFORE), _agree(setting, counts, _AFTER)
+    counts.only_before, counts.only_after = (
+        _agree(guard, setting, counts, _BEFORE),
+        _agree(guard, setting, counts, _AFTER),
+    )
     changed = counts.only_before + counts.only_after - guard.change_price
-    counts.around = either(_agree(setting, counts, _BEFORE | _AFTER), changed)
-    counts.all_but_crowd = _agree(setting, counts, _BEFORE | _OTHERS | _AFTER)
+    counts.around = either(_agree(guard, setting, counts, _BEFORE | _AFTER), changed)
+    counts.all_but_crowd = _agree(guard, setting, counts, _BEFORE | _OTHERS | _AFTER)
 
 
 @inlined
 def _lasting_opinion(guard: Record, setting: Record, counts: Record, since_its_start: float) -> float:
     """The run's opinion is also that of the ratings before it, those after it, or both."""
-    until_its_end = _agree(setting, counts, _BEFORE | _RUN) + counts.only_after
+    until_its_end = _agree(guard, setting, counts, _BEFORE | _RUN) + counts.only_after
     changed = either(since_its_start, until_its_end) - guard.change_price
-    return either(_agree(setting, counts, _BEFORE | _RUN | _AFTER), changed)
+    return either(_agree(guard, setting, counts, _BEFORE | _RUN | _AFTER), changed)
 
 
 @inlined
-def _odd_opinion(setting: Record, counts: Record) -> float:
+def _odd_opinion(guard: Record, setting: Record, counts: Record) -> float:
     """It passes with the run, or only the crowd has it."""
-    passing = _agree(setting, counts, _RUN) + counts.around
+    passing = _agree(guard, setting, counts, _RUN) + counts.around
     if counts.usual_crowd == 1:
         return passing
-    return either(passing, _agree(setting, counts, _CROWD) + counts.all_but_crowd)
+    return either(passing, _agree(guard, setting, counts, _CROWD) + counts.all_but_crowd)
 
 
 @part
@@ -98,8 +102,11 @@ def likelihood(guard: Record, setting: Record, counts: Record) -> float:
         orders -= math.lgamma(counts.crowd[k] + 1) + math.lgamma(counts.others[k] + 1)
     orders += math.lgamma(size + 1)
 
-    since_its_start = counts.only_before + _agree(setting, counts, _RUN | _AFTER)
-    lasting, odd_opinion = _lasting_opinion(guard, setting, counts, since_its_start), _odd_opinion(setting, counts)
+    since_its_start = counts.only_before + _agree(guard, setting, counts, _RUN | _AFTER)
+    lasting, odd_opinion = (
+        _lasting_opinion(guard, setting, counts, since_its_start),
+        _odd_opinion(guard, setting, counts),
+    )
     usual_crowd, odd_crowd = _crowd_chances(guard, counts)
     steady = unknown_count(size)
     if counts.fewest > 0:

@@ -6,7 +6,7 @@ import numpy as np
 
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record
-from truestar.methods.guard.chance import either
+from truestar.methods.guard.chance import NEGLIGIBLE_NATS
 from truestar.methods.guard.runs import LEVELS, OPINIONS, ORDINARY
 from truestar.tables.records import BINS
 
@@ -15,6 +15,20 @@ _HARSHEST, _KINDEST, _ADORING = 0.25, 0.87, 0.975
 _BELL = (1.0, 6.0, 12.0, 6.0, 1.0)
 _IN_USE = 0.002
 """A bin with less than this share of the site's ratings is one that its scale hardly offers."""
+_FREE_BIN = 0.5  # ratings' worth in each bin of the opinion that allows any mix
+
+MEMO_SLOTS = 128
+# A review asks about the same few counts again and again, so each bin keeps their log-gamma terms.
+MEMO = [
+    ("term_keys", "f8", (BINS, MEMO_SLOTS)),  # 1 more than the count, or 0
+    ("terms", "f8", (BINS, MEMO_SLOTS, OPINIONS)),
+    ("chances", "f8", OPINIONS),
+]
+
+
+@inlined
+def _strength(guard: Record, kind: int) -> float:
+    return _FREE_BIN * BINS if kind == ORDINARY else guard.likeness
 
 
 @inlined
@@ -48,21 +62,44 @@ def fill_opinions(guard: Record, setting: Record) -> None:
         if not is_free:
             level = _HARSHEST + (_KINDEST - _HARSHEST) * (kind % LEVELS) / (LEVELS - 1)
             _tilt(opinion, (level if kind < ORDINARY else _ADORING) * (BINS - 1))
-        strength, odds = 0.0, -2 * guard.oddity_price if is_free else -math.log(ORDINARY)
+        strength = _strength(guard, kind)
+        odds = math.lgamma(strength) + (-2 * guard.oddity_price if is_free else -math.log(ORDINARY))
         for k in range(BINS):
-            opinion[k] = max(1e-3, opinion[k] * (0.5 if is_free else guard.likeness))
-            strength, odds = strength + opinion[k], odds - math.lgamma(opinion[k])
-        setting.opinion_odds[kind] = odds + math.lgamma(strength)
+            opinion[k] = max(1e-4, opinion[k] * (_FREE_BIN if is_free else strength))
+            odds -= math.lgamma(opinion[k])
+        setting.opinion_odds[kind] = odds
+
+
+@inlined
+def forget_terms(memo: Record) -> None:
+    for k in range(BINS):
+        for slot in range(MEMO_SLOTS):
+            memo.term_keys[k, slot] = 0
 
 
 @part
-def one_opinion(setting: Record, counts: np.ndarray, may_adore: bool) -> float:
-    """The log-likelihood of values in one given order, from their counts by bin."""
-    total = -1e300
-    for kind in range(OPINIONS if may_adore else OPINIONS - 1):
-        chance, size = setting.opinion_odds[kind], 0.0
-        for k in range(BINS):
-            chance += math.lgamma(setting.opinions[kind, k] + counts[k])
-            size += setting.opinions[kind, k] + counts[k]
-        total = either(total, chance - math.lgamma(size))
-    return total
+def one_opinion(guard: Record, setting: Record, memo: Record, counts: np.ndarray, may_adore: bool) -> float:
+    """The log-likelihood of values in one given order, from their counts by bin. `memo` has the fields of `MEMO`."""
+    size = 0.0
+    for k in range(BINS):
+        size += counts[k]
+    ordinary = math.lgamma(guard.likeness + size)
+    for kind in range(OPINIONS):
+        memo.chances[kind] = setting.opinion_odds[kind] - ordinary
+    memo.chances[ORDINARY] += ordinary - math.lgamma(_strength(guard, ORDINARY) + size)
+    for k in range(BINS):
+        slot = int(counts[k]) & (MEMO_SLOTS - 1)
+        if memo.term_keys[k, slot] != counts[k] + 1:
+            memo.term_keys[k, slot] = counts[k] + 1
+            for kind in range(OPINIONS):
+                memo.terms[k, slot, kind] = math.lgamma(setting.opinions[kind, k] + counts[k])
+        for kind in range(OPINIONS):
+            memo.chances[kind] += memo.terms[k, slot, kind]
+
+    kinds, best, total = OPINIONS if may_adore else OPINIONS - 1, -math.inf, 0.0
+    for kind in range(kinds):
+        best = max(best, memo.chances[kind])
+    for kind in range(kinds):
+        if memo.chances[kind] > best - NEGLIGIBLE_NATS:
+            total += math.exp(memo.chances[kind] - best)
+    return best + math.log(total)

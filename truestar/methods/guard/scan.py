@@ -9,7 +9,7 @@ from truestar.kernel.compiled import inlined, part
 from truestar.kernel.ids import NONE
 from truestar.kernel.table import Record
 from truestar.methods.guard.evidence import examine
-from truestar.methods.guard.opinion import fill_opinions
+from truestar.methods.guard.opinion import fill_opinions, forget_terms
 from truestar.methods.guard.runs import Finding, Pattern, Run, has_value, in_crowd, matches, no_finding
 from truestar.tables.records import BINS, CROWDS
 
@@ -171,6 +171,7 @@ def plainest_campaign(
             length = entries[run.last].tick - entries[run.first].tick + 1
             if setting.opinions[0, 0] == 0:  # Most reviews have no lead, and never need them.
                 fill_opinions(guard, setting)
+                forget_terms(counts[0])
             if length <= longest:
                 found = examine(guard, setting, entries, run, counts[0])
                 best = found if found.evidence > best.evidence else best
