@@ -29,6 +29,7 @@ class Progress(msgspec.Struct):
     version_base: int = 0
     written: dict[int, int] = {}  # an offset that each partition of reputation-changes has reached
     restate_from: int | None = None  # every item from this code on is to be published again
+    coalescing: bool = False  # some items have small changes that are yet to be published
 
 
 class Head(NamedTuple):

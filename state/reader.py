@@ -18,9 +18,8 @@ from truestar.kernel.ids import NONE, Ids
 from truestar.report.lookup import Lookup
 from truestar.report.partition import Link, State
 from truestar.settings import Settings
-from truestar.tables.records import RATING
 
-_LINKS_AT_ONCE = 1_000  # ledger rows in one script, which holds up a commit for a millisecond or two
+_LINKS_AT_ONCE = 1_000  # rows in one script, which holds up a commit for a millisecond or two
 _BYTES_AT_ONCE = 2**21
 _ALWAYS_FRESH_BYTES = 2**18  # A larger table is kept for a while, in proportion to its size.
 _BYTES_PER_SECOND_KEPT = 2**20
@@ -43,12 +42,13 @@ class _LivePartition:
     def rows(self, table: str, numbers: np.ndarray) -> np.ndarray:
         return self._stored.rows(table, numbers)
 
-    def chain(self, latest: int, link: Link, limit: int) -> np.ndarray:
-        data, offset = bytearray(), dict(RATING.fields or {})[link][1]
-        while latest != NONE and (wanted := min(_LINKS_AT_ONCE, limit - len(data) // RATING.itemsize)):
-            rows, latest = self._follow([self._stored.place.head], [latest, wanted, RATING.itemsize, offset])
+    def chain(self, latest: int, link: Link, limit: int, table: str = "ledger") -> np.ndarray:
+        row = empty_tables("items")[table].dtype
+        data, offset = bytearray(), dict(row.fields or {})[link][1]
+        while latest != NONE and (wanted := min(_LINKS_AT_ONCE, limit - len(data) // row.itemsize)):
+            rows, latest = self._follow([self._stored.place.head], [latest, wanted, row.itemsize, offset, table])
             data += rows
-        return np.frombuffer(data, RATING)
+        return np.frombuffer(data, row)
 
     def table(self, table: str, *fields: str) -> np.ndarray:
         with self._reading:

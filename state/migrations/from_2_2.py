@@ -3,10 +3,11 @@
 import numpy as np
 
 from state.layout import StageName
+from state.migrations import sums_of_3_3
 from state.migrations.stored import Clock, RawTables, column, widen
 
 _USER, _AUDIT, _RATING, _IRREGULAR, _VOTE = 42, 41, 35, 16, 28  # bytes in a row
-_ITEM, _RATER = 259, 38
+_ITEM, _RATER, _REVIEW = 259, 38, 24
 _DISPERSION = 280  # where two sums begin in `site` that are no longer kept
 _LEVEL_BITS, _TICKS_PER_SECOND = 10, 2**22
 _ERASED = 0xFF
@@ -15,12 +16,20 @@ _ERASED = 0xFF
 def migrate(stage: StageName, tables: RawTables, clock: Clock) -> None:
     if stage == "users":
         _forget_authors(tables)
-        widen(tables, "audit", _AUDIT, 8)  # `received`, which is not known
+        widen(tables, "audit", _AUDIT, 21)  # `received`, `ticket`, `ring` and `outcome`, which are not known
+        widen(tables, "users", _USER, 8)
+        column(tables, "users", _USER + 8, _USER, "<i4")[:] = column(
+            tables, "users", _USER + 8, 28, "<i4"
+        )  # `last_ring`
     elif stage == "items":
         _bring_times_back(tables, clock)
         _forget_reviews(tables)
-        widen(tables, "items", _ITEM, 33)  # no watch
+        widen(tables, "items", _ITEM, 106)  # no watch, ring or category
         _extend_site(tables)
+        widen(tables, "irregular", _IRREGULAR, 8)
+        column(tables, "irregular", 24, 16, "<f8")[:] = column(tables, "irregular", 24, 8, "<f8")  # `first_time`
+        _chain_votes(tables)
+        sums_of_3_3.fill_in(tables)
 
 
 def _forget_authors(tables: RawTables) -> None:
@@ -60,3 +69,23 @@ def _extend_site(tables: RawTables) -> None:
     if "site" in tables:
         own = tables["site"][:_DISPERSION] + tables["site"][_DISPERSION + 16 :] + bands
         tables["site"] = own + bytes(len(own))
+
+
+def _chain_votes(tables: RawTables) -> None:
+    """Lead from each author to their reviews that have votes, and from each review to its votes."""
+    for table, width, more in (("raters", _RATER, 4), ("reviews", _REVIEW, 12), ("votes", _VOTE, 4)):
+        widen(tables, table, width, more)
+    author, count, latest_vote, earlier_review = (column(tables, "reviews", 36, at, "<i4") for at in (16, 24, 28, 32))
+    voter, review, earlier_vote = (column(tables, "votes", 32, at, "<i4") for at in (16, 20, 28))
+    _chain(author, column(tables, "raters", 42, 38, "<i4"), earlier_review)
+    _chain(review, latest_vote, earlier_vote)
+    counted = ~np.isnan(column(tables, "votes", 32, 8, "<f4")) & ~column(tables, "raters", 42, 37, "?")[voter]
+    count[:] = np.bincount(review[counted], minlength=len(count))
+
+
+def _chain(owners: np.ndarray, latest: np.ndarray, earlier: np.ndarray) -> None:
+    order = np.argsort(owners, kind="stable")
+    earlier[:], latest[:] = -1, -1
+    follows = owners[order[1:]] == owners[order[:-1]]
+    earlier[order[1:][follows]] = order[:-1][follows]
+    np.maximum.at(latest, owners, np.arange(len(owners), dtype=np.int32))

@@ -45,6 +45,7 @@ class Command(_Event):
     until: float | str | None = None
     note: str | None = None
     time: float | str | None = None
+    ring: int | None = None
 
 
 class ReputationChange(_Event):
@@ -56,6 +57,10 @@ class ReputationChange(_Event):
     held: int
     version: int
     time: float
+    recent: float | None = None
+    low: float | None = None
+    high: float | None = None
+    case_size: int | None = None
 
 
 class Evidence(_Event):

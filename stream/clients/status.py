@@ -66,6 +66,13 @@ class Status:
             for place, head in self.heads.items()
         )
 
+    def coalescing(self, goal: "Status") -> int:
+        """Partitions with small changes to publish, and no event since `goal` that could have brought them."""
+        return sum(
+            head.progress.coalescing and head.progress.events == goal.heads[place].progress.events
+            for place, head in self.heads.items()
+        )
+
     def is_unrefined(self, goal: "Status | None" = None) -> bool:
         due = min(input_count(self.heads), input_count((goal or self).heads))
         return due > 0 if self.refinement is None else self.refinement.enabled and self.refinement.covered < due
@@ -133,7 +140,7 @@ def _refinement(now: Status, goal: Status) -> str | None:
 
 
 def _output(now: Status, goal: Status) -> str | None:
-    return f"{count:,} partitions have output to send" if (count := now.unsent(goal)) else None
+    return f"{count:,} partitions have output to send" if (count := now.unsent(goal) or now.coalescing(goal)) else None
 
 
 async def wait_until_caught_up(

@@ -11,13 +11,14 @@ from stream.kafka.cluster import Cluster
 from stream.kafka.writer import Outgoing, Parcel, send
 from stream.runtime.retry import persist
 from truestar.errors import TruestarError
+from truestar.events.batch import Batch
 from truestar.events.decode import Decoder, Refusals
 from truestar.events.encode import mapped
 from truestar.events.inputs import INPUTS
 from truestar.settings import Settings
 from truestar.settings.inputs import Fields
 
-_KEYS = {"ratings": "user", "votes": "voter"}
+_KEYS = {"ratings": "user", "votes": "voter", "catalog": "item"}
 _COMMAND_KEY = b"moderation"
 """One key, so one partition: commands are applied in the order given."""
 
@@ -28,9 +29,13 @@ class Submitter:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._decoder = settings, Decoder(replace(settings, fields=Fields()))
 
+    def decode(self, topic: str, values: Sequence[bytes]) -> tuple[Batch, Refusals]:
+        """What a worker would make of them now."""
+        return self._decoder.decode(topic, values, [int(1000 * time.time())] * len(values))
+
     def refusals(self, topic: str, values: Sequence[bytes]) -> Refusals:
         """The position and cause of each that a worker would refuse."""
-        return self._decoder.decode(topic, values, [int(1000 * time.time())] * len(values))[1]
+        return self.decode(topic, values)[1]
 
     async def send(self, cluster: Cluster, topic: str, values: Sequence[bytes]) -> None:
         """Return once every replica has the events, none of which may be refused."""
@@ -48,4 +53,4 @@ class Submitter:
             return _COMMAND_KEY, value, []
         event = msgspec.to_builtins(msgspec.json.decode(value, type=INPUTS[topic], strict=False))
         record = msgspec.json.encode(mapped(event, self._settings.fields.paths(topic)))
-        return str(event[_KEYS[topic]]).encode(), record, []
+        return str(event[_KEYS[topic] if _KEYS[topic] in event else "user"]).encode(), record, []

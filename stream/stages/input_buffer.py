@@ -48,7 +48,7 @@ class InputBuffer:
         refused = refused + [(records[position], cause) for position, cause in refusals]
         letters = {record.offset: (self.source.where, record, cause) for record, cause in refused}  # one for each
         self._refused += [letters[offset] for offset in sorted(letters)]
-        if self.topic == "catalog":  # An entry makes up to two events, and applying one again changes nothing.
+        if self.topic == "catalog":  # An entry makes up to three events, and applying one again changes nothing.
             offsets = np.full(len(batch), fetched.start)
         elif unwrapped is None and len(batch) == fetched.next - fetched.start:
             offsets = np.arange(fetched.start, fetched.next)

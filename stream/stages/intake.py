@@ -60,6 +60,7 @@ class IntakeStage(Stage[IntakePartition]):
             if fetched := fetches.get(buffer.source.where):
                 buffer.fill(fetched, self._decoder, await self._unwrapped(buffer, fetched))
         self.context.monitor.counts["future_times"] = self._decoder.future_times
+        self.context.monitor.counts["ignored_fields"] = self._decoder.ignored_fields
         watermark = await self._watermark()
         return [draft for partition in self._owned.values() if (draft := self._take(partition, watermark))]
 

@@ -15,12 +15,12 @@ from stream.kafka.cloudevents import Envelopes
 from stream.kafka.cluster import LATEST, Cluster
 from stream.kafka.writer import Parcel
 from stream.runtime.retry import persist
+from stream.stages.coalescing import Coalescer
 from stream.stages.receiver import Receiver, StepPartition
 from stream.stages.stage import Fetches
 from truestar.engine.items import ItemStep
 from truestar.events.outputs import Outputs
 from truestar.kernel.ids import NONE, Ids
-from truestar.results.outputs import take_outputs
 
 log = logging.getLogger(__name__)
 
@@ -38,10 +38,13 @@ class ItemStage(Receiver[ItemStep]):
         self._republished: dict[int, list[bytes]] = {}
         self._written: dict[int, int] = {}
         self._applied: dict[int, int] = {}  # events in each partition's last commit here
+        self._coalescers: dict[int, Coalescer] = {}
 
     async def receive(self, fetches: Fetches) -> list[Draft]:
+        self._coalescers = {number: self._coalescers[number] for number in self._owned}
         for number, partition in self._owned.items():
             partition.is_due |= partition.lease.progress.restate_from is not None or number in self._stale
+            partition.is_due |= self._coalescers[number].is_due and self._has_time()
         return await super().receive(fetches)
 
     def outputs(self, draft: Draft) -> list[Parcel]:
@@ -49,7 +52,9 @@ class ItemStage(Receiver[ItemStep]):
         partition, held = self._owned[draft.partition], draft.lease
         _restate(partition.step, self._due_for_restating(partition))
         held.progress.written = dict(self._written)
-        outputs = take_outputs(partition.step)
+        coalescer = self._coalescers[draft.partition]
+        outputs = coalescer.take_outputs(self._has_time())
+        held.progress.coalescing = bool(coalescer.waiting)
         watches = partition.step.tables["watches"]
         draft.counts = _counted(outputs) + Counter(watches=len(watches) - watches.saved)
         envelopes = Envelopes(self.context.settings, held.epoch, held.commits + 1, held.progress.version_base)
@@ -68,6 +73,10 @@ class ItemStage(Receiver[ItemStep]):
         self._applied |= {number: partition.lease.progress.events for number, partition in self._owned.items()}
         if self._republished:
             await persist(self._forget_republished, self.monitor)
+
+    def _has_time(self) -> bool:
+        """During a backlog, a change that is published now would soon be out of date."""
+        return self.context.monitor.stages["intake"].lag <= self.context.settings.worker.batch_events
 
     def _new_step(self) -> ItemStep:
         return ItemStep(self.context.settings, self.context.deployment.salt)
@@ -95,6 +104,7 @@ class ItemStage(Receiver[ItemStep]):
             held.progress.version_base, held.progress.restate_from = held.epoch, 0
         for output, end in held.progress.written.items():
             self._written[output] = max(end, self._written.get(output, 0))
+        self._coalescers[number] = Coalescer(partition.step, self.context.settings.worker.publish_seconds)
         return partition, unsent
 
     async def _review(self) -> None:

@@ -18,6 +18,9 @@ from stream.web.errors import RequestError
 from truestar.errors import TruestarError
 from truestar.settings import Settings
 
+PREVIEW_PATH = "/api/preview"
+"""It takes a post, but only reads."""
+
 _HOST_AND_PORT = re.compile(r"(?:\[(?P<bracketed>[0-9a-f:.]+)\]|(?P<name>[\w.-]*))(?::(?P<port>\d{1,5}))?", re.I | re.A)
 _TOKEN = re.compile(r"[!-~]+")
 _LAST_PORT = 65_535
@@ -94,10 +97,11 @@ def gate(settings: Settings) -> Middleware:
 
     @web.middleware
     async def admit(request: web.Request, handler: Handler) -> web.StreamResponse:
-        writes, host = request.method not in ("GET", "HEAD"), _host_of(request)
+        posts, host = request.method not in ("GET", "HEAD"), _host_of(request)
+        writes = posts and request.path != PREVIEW_PATH
         if local and not (is_loopback(host) or host in proxy_hosts):
             raise RequestError(403, "this worker answers only as localhost; name a proxy's host in web.hosts")
-        if writes and _is_cross_site(request):
+        if posts and _is_cross_site(request):
             raise RequestError(403, "another site's page may not write here")
         private = request.path.startswith("/api/") and not (open_to_direct_reads and _seems_direct(request))
         if token and (writes or private) and not _bears(request, token):

@@ -19,6 +19,7 @@ _COUNTERS = {
     "changes": ("reputation_changes", "Reputation changes published."),
     "dead_letters": ("dead_letters", "Records refused."),
     "future_times": ("future_times", "Events dated in the future, and given their record's timestamp."),
+    "ignored_fields": ("ignored_fields", "Optional fields that could not be used, in records that were accepted."),
     "refinements": ("refinements", "Refinement passes finished."),
     "refinement_failures": ("refinement_failures", "Refinement passes that failed."),
     "fenced": ("fenced", "Partitions let go because another worker had claimed them."),

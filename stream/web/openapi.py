@@ -8,12 +8,14 @@ from typing import Any
 
 import msgspec
 
+from stream.web.access import PREVIEW_PATH
 from stream.web.errors import Problem
 from stream.web.health import Checks, Health
 from stream.web.queries import EventsQuery, Query
 from stream.web.reads import READS, PipelineStatus, query_of
 from stream.web.writes import POSTED, Accepted
 from truestar.events.inputs import INPUTS
+from truestar.report.views import Preview
 
 Json = dict[str, Any]
 
@@ -54,6 +56,11 @@ class _Schemas:
     def body(self, kind: Any, about: str) -> Json:
         return {"description": about, "content": {"application/json": {"schema": self.of(kind)}}}
 
+    def posted(self, topic: str) -> Json:
+        event: Any = INPUTS[topic]
+        one_or_many = {"oneOf": [self.of(event), self.of(list[event])]}
+        return {"required": True, "content": {"application/json": {"schema": one_or_many}}}
+
 
 def _failures(*more: str) -> Json:
     codes = sorted({"400", "401", "403", "414", "431", "503", *more})
@@ -75,12 +82,13 @@ def openapi_document() -> Json:
     )
     paths["/api/events"] = {"get": follow}
     for topic in POSTED:
-        event: Any = INPUTS[topic]
-        one_or_many = {"oneOf": [schemas.of(event), schemas.of(list[event])]}
-        body = {"required": True, "content": {"application/json": {"schema": one_or_many}}}
+        about = f"Send one or more {'catalog entries' if topic == 'catalog' else topic}."
         responses = {"202": schemas.body(Accepted, "Kafka has them."), **_failures("413", "415", "422")}
-        post = _operation(f"post_{topic}", f"Send one or more {topic}.", responses, requestBody=body)
+        post = _operation(f"post_{topic}", about, responses, requestBody=schemas.posted(topic))
         paths.setdefault(f"/api/{topic}", {})["post"] = post
+    responses = {"200": schemas.body(Preview, "The answer."), **_failures("413", "415", "422")}
+    about = "How commands would change scores. Nothing is sent, so this needs only the right to read."
+    paths[PREVIEW_PATH] = {"post": _operation("preview", about, responses, requestBody=schemas.posted("commands"))}
     for name, check in (("healthz", Checks.alive), ("readyz", Checks.ready)):
         responses = {"200": schemas.body(Health, "Well."), "503": schemas.body(Health, "Unwell.")}
         paths[f"/{name}"] = {"get": _operation(name, check, responses, security=[])}

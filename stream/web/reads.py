@@ -15,8 +15,19 @@ from state.layout import STAGES
 from stream.clients.status import read_status
 from stream.kafka.cluster import Cluster
 from stream.web.errors import RequestError
-from stream.web.queries import AuditQuery, ById, FlagsQuery, ItemsQuery, Paged, Query, RatingsQuery, UsersQuery
-from truestar.report import lists, views
+from stream.web.queries import (
+    AuditQuery,
+    ById,
+    ByRing,
+    FlagsQuery,
+    ItemsQuery,
+    Paged,
+    Query,
+    RatingsQuery,
+    UsersQuery,
+    VotesQuery,
+)
+from truestar.report import lists, rings, views, votes
 from truestar.report.lookup import Lookup
 
 T = TypeVar("T")
@@ -48,7 +59,9 @@ def list_items(lookup: Lookup, query: ItemsQuery) -> views.Items:
     """Items, ranked or by id."""
     if query.id:
         return views.Items(len(found := lookup.items(query.id)), found)
-    return lists.ranked_items(lookup.state, query.page, query.by, query.order == "asc", query.q, query.min_ratings)
+    return lists.ranked_items(
+        lookup.state, query.page, query.by, query.order == "asc", query.q, query.min_ratings, query.category
+    )
 
 
 def get_item(lookup: Lookup, query: ById) -> views.Item:
@@ -67,13 +80,23 @@ def get_user(lookup: Lookup, query: ById) -> views.User:
 
 
 def list_flags(lookup: Lookup, query: FlagsQuery) -> views.Flags:
-    """Each flagged item's latest case, most severe first and confirmed ones last."""
-    return lists.flag_queue(lookup.state, query.page, query.state == "raised")
+    """Each flagged item's latest case, most severe first and handled ones last."""
+    return lists.flag_queue(lookup.state, query.page, query.wanted)
 
 
 def list_watches(lookup: Lookup, query: Paged) -> views.Watches:
     """Items on watch, with their scores if the suspect ratings are fake and if they are real. Most in doubt first."""
     return lists.watch_list(lookup.state, query.page)
+
+
+def list_rings(lookup: Lookup, query: Paged) -> views.Rings:
+    """Every ring that has been found. Active ones with accounts left to ban come first."""
+    return rings.ring_list(lookup.state, query.page)
+
+
+def get_ring(lookup: Lookup, query: ByRing) -> views.RingExplanation:
+    """One ring, with its members, its targets, its ratings of those and its votes."""
+    return _known(rings.ring_explanation(lookup, query.id), "ring", query.id)
 
 
 def explain_item(lookup: Lookup, query: ById) -> views.ItemExplanation:
@@ -94,9 +117,18 @@ def list_ratings(lookup: Lookup, query: RatingsQuery) -> views.Ratings:
     return _known(lookup.ratings(*named[0], query.status, query.page), *named[0])
 
 
+def list_votes(lookup: Lookup, query: VotesQuery) -> views.Votes:
+    """The votes on one review, which an item and an author name, or those of one voter. Latest first."""
+    if query.voter is not None and query.item is None and query.author is None:
+        return _known(votes.votes_by(lookup, query.voter, query.page), "user", query.voter)
+    if query.voter is None and query.item is not None and query.author is not None:
+        return _known(votes.votes_on(lookup, query.item, query.author, query.page), "item", query.item)
+    raise RequestError(400, "name either a voter, or an item and an author")
+
+
 def list_audit(lookup: Lookup, query: AuditQuery) -> views.Audit:
     """Moderation commands that have been applied, last received first."""
-    return lists.audit_log(lookup.state, query.page, query.user, query.item)
+    return lists.audit_log(lookup.state, query.page, query.user, query.item, query.by, query.ring)
 
 
 def get_totals(lookup: Lookup, query: Query) -> views.Totals:
@@ -104,7 +136,7 @@ def get_totals(lookup: Lookup, query: Query) -> views.Totals:
     return lists.totals(lookup.state)
 
 
-def _known(found: T | None, what: str, name: str) -> T:
+def _known(found: T | None, what: str, name: str | int) -> T:
     if found is None:
         raise RequestError(404, f"there is no {what} {name!r}")
     return found
@@ -117,9 +149,12 @@ READS: dict[str, Callable[[Lookup, Any], Any]] = {
     "/api/users/{id}": get_user,
     "/api/flags": list_flags,
     "/api/watches": list_watches,
+    "/api/rings": list_rings,
+    "/api/rings/{id}": get_ring,
     "/api/explanations/item": explain_item,
     "/api/explanations/user": explain_user,
     "/api/ratings": list_ratings,
+    "/api/votes": list_votes,
     "/api/audit": list_audit,
     "/api/totals": get_totals,
 }

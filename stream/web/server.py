@@ -16,7 +16,7 @@ from redis import Redis
 from state.connection import connect, explained
 from stream.kafka.cluster import Cluster
 from stream.runtime.monitor import Monitor
-from stream.web.access import Address, gate, listening_address, weaknesses
+from stream.web.access import PREVIEW_PATH, Address, gate, listening_address, weaknesses
 from stream.web.asyncapi import asyncapi_document
 from stream.web.errors import errors_as_json, json_response
 from stream.web.events import EventStreams
@@ -30,6 +30,7 @@ from stream.web.writes import POSTED, Posts
 from truestar.errors import TruestarError
 from truestar.report.lookup import Lookup
 from truestar.report.page import document
+from truestar.report.preview import preview
 from truestar.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -57,8 +58,9 @@ async def serve(settings: Settings, monitor: Monitor, lookup: Lookup) -> AsyncIt
         stack.callback(readers.shutdown, wait=False, cancel_futures=True)
         app = web.Application(middlewares=[errors_as_json, gate(settings)], client_max_size=settings.web.body_bytes)
         app.on_response_prepare.append(_add_headers)
-        _add_reads(app, settings, redis, lookup, readers)
-        _add_kafka(app, settings, redis, cluster)
+        posts = Posts(settings, cluster)
+        _add_reads(app, settings, redis, lookup, readers, posts)
+        _add_kafka(app, settings, redis, cluster, posts)
         _add_watch(app, settings, monitor)
         _add_documents(app, settings)
         port = await stack.enter_async_context(_listening(app, address, settings))
@@ -91,19 +93,25 @@ async def _add_headers(request: web.Request, response: web.StreamResponse) -> No
 
 
 def _add_reads(
-    app: web.Application, settings: Settings, redis: Redis, lookup: Lookup, readers: ThreadPoolExecutor
+    app: web.Application, settings: Settings, redis: Redis, lookup: Lookup, readers: ThreadPoolExecutor, posts: Posts
 ) -> None:
-    async def handle(read: Callable[..., Any], request: web.Request) -> web.Response:
-        query = parse(query_of(read), request, settings.web.page_size)
+    async def answer(read: Callable[..., Any], query: object) -> web.Response:
         with explained(redis):
             return json_response(await asyncio.get_running_loop().run_in_executor(readers, read, lookup, query))
 
+    async def handle(read: Callable[..., Any], request: web.Request) -> web.Response:
+        return await answer(read, parse(query_of(read), request, settings.web.page_size))
+
+    async def handle_preview(request: web.Request) -> web.Response:
+        return await answer(preview, (await posts.read("commands", request))[1])
+
+    app.router.add_post(PREVIEW_PATH, handle_preview)
     for path, read in READS.items():
         app.router.add_get(path.replace("{id}", _ANY_ID), functools.partial(handle, read))
 
 
-def _add_kafka(app: web.Application, settings: Settings, redis: Redis, cluster: Cluster) -> None:
-    posts, streams = Posts(settings, cluster), EventStreams(settings)
+def _add_kafka(app: web.Application, settings: Settings, redis: Redis, cluster: Cluster, posts: Posts) -> None:
+    streams = EventStreams(settings)
     one_at_a_time = asyncio.Lock()  # Reading the status borrows a thread that commits use too.
 
     async def status(request: web.Request) -> web.Response:

@@ -6,9 +6,10 @@ from aiohttp import web
 from stream.clients.submit import Submitter
 from stream.kafka.cluster import Cluster
 from stream.web.errors import Refused, RequestError, json_response
+from truestar.events.batch import Batch
 from truestar.settings import Settings
 
-POSTED = ("ratings", "votes", "commands")
+POSTED = ("ratings", "votes", "catalog", "commands")
 
 
 class Accepted(msgspec.Struct):
@@ -23,13 +24,19 @@ class Posts:
 
     async def handle(self, topic: str, request: web.Request) -> web.Response:
         """All of a post's events are sent, or none."""
+        values, _ = await self.read(topic, request)
+        await self._submitter.send(self._cluster, topic, values)
+        return json_response(Accepted(len(values)), 202)
+
+    async def read(self, topic: str, request: web.Request) -> tuple[list[bytes], Batch]:
+        """A post's events, as JSON and decoded, if all can be used."""
         values = _split(await self._body(request))
         if len(values) > self._limits.body_records:
             raise RequestError(413, f"a post has at most {self._limits.body_records} events (web.body_records)")
-        if refusals := self._submitter.refusals(topic, values):
+        batch, refusals = self._submitter.decode(topic, values)
+        if refusals:
             raise RequestError(422, f"nothing was sent: {refusals[0][1]}", [Refused(*one) for one in refusals])
-        await self._submitter.send(self._cluster, topic, values)
-        return json_response(Accepted(len(values)), 202)
+        return values, batch
 
     async def _body(self, request: web.Request) -> bytes:
         # A browser asks first before it lets another site send this type, and is never told yes.

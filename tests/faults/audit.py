@@ -32,7 +32,6 @@ class Outcome:
     tables: list  # of each item partition
     user_tables: list
     records: dict  # topic: [(ce_id, bytes)], in the order of their offsets
-    step: float
 
     @classmethod
     def gather(cls, pipeline, load, folder):
@@ -49,7 +48,7 @@ class Outcome:
             for topic in OUTPUT_TOPICS
         }
         sent = load.standing("ratings"), load.standing("votes"), load.malformed, load.commands, load.rated
-        return cls(*sent, *files, flags, snapshot.items, snapshot.users, records, pipeline.settings.publish_step)
+        return cls(*sent, *files, flags, snapshot.items, snapshot.users, records)
 
     def events(self, topic):
         """As a consumer that drops repeats sees them."""
@@ -150,10 +149,9 @@ def last_changes_agree_with_the_table(outcome):
     }
     for row in outcome.items:
         change = last.get(row["item"])
-        if not change or change["held"] != row["held"]:
+        names = ("reputation", "mean", "ratings", "held", "recent", "low", "high")
+        if not change or any(abs((change.get(name) or 0) - (row[name] or 0)) > ROUNDING for name in names):
             yield f"{change} is the last change of {row}"
-        elif abs((change["reputation"] or 0) - (row["reputation"] or 0)) > outcome.step + ROUNDING:
-            yield f"{change} is more than a step from {row}"
 
 
 def no_flag_is_missing(outcome):

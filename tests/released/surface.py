@@ -146,7 +146,7 @@ def _contents(path):
     if path.suffix == ".csv":
         return columns_of(next(csv.reader(path.read_text(encoding="utf-8").splitlines())))
     if path.suffix == ".jsonl":
-        return _fields(json.loads(path.read_text(encoding="utf-8").splitlines()[0]))
+        return _fields(json.loads(path.read_text(encoding="utf-8").partition("\n")[0] or "{}"))
     return ()
 
 

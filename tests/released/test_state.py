@@ -9,12 +9,18 @@ from state import lease
 from state.deployment import read_deployment
 from state.layout import FORMAT, places_of
 from state.reader import reading
+from state.snapshot import read_snapshot
 from stream.worker import upgrade
 from tests.released import HERE, RELEASES
 from tests.released.state import AHEAD, ERASED, EXPORT, PARTITIONS, restore
 from tests.state.test_erasure import every_byte
 from tests.stream.conftest import kernels  # noqa: F401
 from tests.stream.crew import Crew
+from truestar.report.lists import Page
+from truestar.report.lookup import Lookup
+from truestar.report.partition import State
+from truestar.report.votes import votes_on
+from truestar.tables.snapshot import ids_in
 
 
 class Killed(BaseException):
@@ -62,6 +68,27 @@ async def test_it_can_be_read_without_being_changed(crew, release, tmp_path):
     with reading(crew.settings) as lookup:
         assert lookup.item_explanation(AHEAD["item"]).item.ratings == 2
     assert every_byte(crew.redis) == before
+
+
+async def test_what_the_release_did_not_keep_is_worked_out_from_its_ledger(crew):
+    snapshot = read_snapshot(crew.redis)
+    lookup, ratings = Lookup(State.of(snapshot), 10**5), crew.result().ratings
+    for tables in snapshot.items:
+        for name, item in zip(ids_in(tables, "item").texts(), tables["items"], strict=True):
+            own = ratings.filter(item=name)
+            assert item["weighted_squares"] == pytest.approx((own["weight"] * own["rating"] ** 2).sum(), rel=1e-3)
+            assert item["squared_weights"] == pytest.approx((own["weight"] ** 2).sum(), rel=1e-3, abs=1e-4)
+            automatic = own.filter(~pl.col("reason").str.contains("moderator|banned"))
+            assert not item["flag"] or item["undecided"] == len(automatic)
+    for item in crew.result().items.filter(pl.col("ratings") > 0).to_dicts():
+        assert item["low"] < item["recent"] == pytest.approx(item["reputation"], abs=0.5)
+    voted = ratings.filter(pl.col("quality") != 2.5)
+    assert len(voted) > 0
+    for user, item, quality, count in voted.select("user", "item", "quality", "votes").rows():
+        votes = [vote for vote in votes_on(lookup, item, user, Page(500)).votes if vote.weight]
+        assert 0 < len(votes) <= count
+        total, weight = sum(vote.weight * vote.helpfulness for vote in votes), sum(vote.weight for vote in votes)
+        assert (2.5 + total) / (1 + weight) == pytest.approx(quality, abs=1e-3)
 
 
 async def test_a_worker_takes_it_over_whole(crew, release, tmp_path):

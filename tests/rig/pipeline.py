@@ -39,7 +39,8 @@ class Pipeline(contextlib.ExitStack):
         super().__init__()
         self.broker, self.redis_url = broker, redis_url
         self.prefix = f"t{uuid.uuid4().hex[:8]}-"
-        self.overrides = {"broker": broker, "redis": redis_url, "topics.prefix": self.prefix} | (overrides or {})
+        self.overrides = {"broker": broker, "redis": redis_url, "topics.prefix": self.prefix}
+        self.overrides |= {"worker.publish_seconds": 0.1} | (overrides or {})  # Each `wait` would last a second more.
         self.workers = []
 
     @property

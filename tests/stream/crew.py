@@ -29,6 +29,7 @@ from stream.worker.startup import open_deployment
 from truestar.settings import Settings, with_overrides
 
 SECONDS = 60
+_HASTE = {"kafka.session_timeout": 1, "worker.publish_seconds": 0.05}
 
 
 def ratings(count, first=0, items=5, stars=None):
@@ -63,7 +64,7 @@ class Crew(contextlib.AsyncExitStack):
     def __init__(self, broker, redis_url, **overrides):
         super().__init__()
         own = {"broker": broker, "redis": redis_url, "topics.prefix": f"t{uuid.uuid4().hex[:8]}-", "partitions": 1}
-        self.settings = with_overrides(Settings(refine=False), own | {"kafka.session_timeout": 1} | overrides)
+        self.settings = with_overrides(Settings(refine=False), own | _HASTE | overrides)
         self.group_offsets = {}
 
     async def __aenter__(self):
@@ -178,8 +179,8 @@ class Crew(contextlib.AsyncExitStack):
                 assert event["version"] > last[event["item"]]["version"]
             assert seen.setdefault(id, record.value) == record.value
             last[event["item"]] = event
-        for item, reputation in items.select("item", "reputation").rows():
-            assert abs(last[item]["reputation"] - reputation) <= self.settings.publish_step
+        for row in items.select("item", "reputation", "mean", "ratings", "held", "recent", "low", "high").to_dicts():
+            assert row.items() <= last[row["item"]].items()
 
 
 class _Admin(AIOKafkaAdminClient):

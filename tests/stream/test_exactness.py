@@ -60,6 +60,21 @@ async def test_a_death_before_any_step_of_the_commit_loses_and_doubles_nothing(c
     await crew.assert_exact(150)
 
 
+async def test_a_small_change_goes_out_later_also_if_the_partition_changes_hands(crew):
+    await crew.send("ratings", ratings(300, items=1, stars=4))
+    await crew.run(await crew.hand())
+    crew.set({"worker.publish_seconds": 1000})
+    slow = await crew.hand()
+    await crew.send("ratings", ratings(61, first=300, items=1, stars=4))
+    await crew.run(slow, until=eventually(lambda: slow.items.monitor.events == 61 and slow.items.table.was_idle))
+    assert (await crew.events("reputation-changes"))[-1]["ratings"] == 300
+
+    crew.set({"worker.publish_seconds": 0.05})
+    await crew.run(await crew.hand())
+
+    await crew.assert_exact(361)
+
+
 async def test_a_worker_that_wakes_after_a_takeover_cannot_commit(crew):
     zombie = await crew.hand()
     await crew.send("ratings", ratings(20))

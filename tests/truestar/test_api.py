@@ -75,7 +75,7 @@ def test_replay_writes_the_files_and_applies_commands_at_their_times(tmp_path):
     assert "Unusable rows: 1" in done.output
     assert (tmp_path / "items.csv").read_text().splitlines()[1].startswith("x,5.0,3.0,2,1,0,0")
     header, first, second = (tmp_path / "ratings.csv").read_text().splitlines()
-    assert header == "user,item,rating,time,status,reason,weight,quality,arrival_risk,risk"
+    assert header == "user,item,rating,time,status,reason,weight,quality,arrival_risk,risk,votes"
     assert first.startswith("a,x,1.0,1700000010,held,the account is banned,0.0,2.5,")
     assert second.startswith("'=b,x,5.0,1700000020,admitted,,1.0,2.5,")
     assert all((tmp_path / name).exists() for name in ("users.csv", "flags.jsonl", "rejected.csv", "report.html"))

@@ -70,7 +70,8 @@ def _note(accounts: UserTables, event: Record) -> None:
 
 
 @lean
-def apply_to_accounts(accounts: UserTables, coded: np.ndarray, outgoing: np.ndarray) -> None:
+def apply_to_accounts(accounts: UserTables, coded: np.ndarray, outgoing: np.ndarray, effects: np.ndarray) -> None:
+    """For each ban, unban and erasure, `effects` is set to whether it changed the account."""
     for k in range(len(coded)):
         event, soon = coded[k], coded[min(k + AHEAD, len(coded) - 1)]
         prefetch(accounts.users.at, soon.user)
@@ -87,11 +88,18 @@ def apply_to_accounts(accounts: UserTables, coded: np.ndarray, outgoing: np.ndar
             stamped.activity, stamped.since, stamped.trust = user.activity, user.since, user.trust
             stamped.standing, stamped.banned, stamped.extra = user.trust / user.conduct, user.banned, user.ring
         elif event.kind == Kind.BAN or event.kind == Kind.UNBAN:
-            edit(accounts.users, event.user).banned = event.kind == Kind.BAN
+            ban = event.kind == Kind.BAN
+            ring = event.activity if ban else 0
+            effects[k] = user.banned != ban or user.banned_with != ring
+            edit(accounts.users, event.user)
+            user.banned, user.banned_with = ban, ring
         elif event.kind == Kind.STANDING:
             edit(accounts.users, event.user)
             user.conduct, user.ring, user.trust = event.value, event.extra, event.trust
+            user.last_ring = event.extra if event.extra else user.last_ring
         elif event.kind == Kind.ERASE:
+            effects[k] = user.banned or user.since < math.inf
+            user.last_ring = user.banned_with = 0
             count_in(edit(accounts.population, 0), edit(accounts.users, event.user), -1)
             user.activity, user.ring, user.seen, user.banned = 0, 0, False, False
             user.first_seen, user.since, user.last_rated = math.inf, math.inf, -math.inf

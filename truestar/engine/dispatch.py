@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
-from truestar.engine.moderation import ban_or_unban, erase, hold_or_release, restore_ruling, settle_flag
+from truestar.engine.moderation import ban_or_unban, erase, restore_ruling, rule_on_ratings
 from truestar.engine.ratings import apply_rating
+from truestar.engine.verdicts import reopen, settle_flag
 from truestar.engine.votes import apply_vote, apply_vote_weight
-from truestar.events.batch import Kind
+from truestar.events.batch import FIRST_MODERATION, FIRST_REFINEMENT, Kind
 from truestar.kernel.compiled import inlined, lean, part
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import expect, find
 from truestar.kernel.prefetch import AHEAD, prefetch
 from truestar.kernel.table import Record, append, edit
 from truestar.tables.cases import apply_detection
-from truestar.tables.ledger import hear_of, rescore, reweigh, stands
+from truestar.tables.ledger import hear_of, recount, rescore, reweigh, stands
 from truestar.tables.partition import ItemPartition, ItemTables
 from truestar.tables.records import LOCKSTEP_MARK, WEIGHED_MARK
 
@@ -25,11 +26,11 @@ _CACHE_LINE = 64
 def _open_rows(tables: ItemTables, event: Record) -> None:
     while tables.raters.size[0] <= max(event.user, event.author):
         rater = tables.raters.at[append(tables.raters)]
-        rater.latest_rating = rater.latest_vote = NONE
+        rater.latest_rating = rater.latest_vote = rater.latest_review = NONE
     while tables.items.size[0] <= event.item:
         item = tables.items.at[append(tables.items)]
         item.reputation = item.published = item.released = item.agreement = item.trust = math.nan
-        item.latest_rating = item.latest_rule = item.case = item.closed_through = NONE
+        item.latest_rating = item.latest_rule = item.case = item.closed_through = item.undecided_after = NONE
         item.push = item.nuke = 1.0
 
 
@@ -69,18 +70,36 @@ def _apply_to_user(partition: ItemPartition, event: Record) -> None:
 
 
 @part
+def _moderate_item(partition: ItemPartition, event: Record) -> bool:
+    """Returns whether the command changed anything."""
+    names_ratings = event.user != NONE or event.since > -math.inf or event.until < math.inf
+    if event.kind == Kind.CONFIRM or event.kind == Kind.DISMISS:
+        changed = settle_flag(partition, event)
+    elif event.kind == Kind.REOPEN and not names_ratings:
+        changed = reopen(partition, event)
+    else:
+        changed = rule_on_ratings(partition, event)
+    if changed:
+        item = edit(partition.tables.items, event.item)
+        recount(partition.tables, item)
+        rescore(partition.tables.rules, item, item.time)
+    return changed
+
+
+@part
 def _apply_to_item(partition: ItemPartition, event: Record) -> None:
     tables = partition.tables
     item = edit(tables.items, event.item)
     if event.kind == Kind.ITEM_RELEASED:
         item.released = event.since
-    elif event.kind == Kind.CONFIRM or event.kind == Kind.DISMISS:
-        settle_flag(partition, event)
-    elif event.kind == Kind.HOLD or event.kind == Kind.RELEASE:
-        hold_or_release(partition, event)
+    elif event.kind == Kind.ITEM_CATEGORY:
+        item.category = event.extra + 1
+    elif event.kind == Kind.TARGET:
+        item.ring = event.extra
     elif event.kind == Kind.REVIEW:
         item.refined_at = item.arrivals
         partition.method.review(tables, event.item)
+        recount(tables, item)
     elif event.kind == Kind.DETECTED:
         apply_detection(tables, event)
     elif event.user != NONE and event.kind == Kind.RULING:
@@ -92,8 +111,11 @@ def _apply_to_item(partition: ItemPartition, event: Record) -> None:
 
 
 @lean
-def apply_to_items(partition: ItemPartition, events: np.ndarray) -> int:
-    """Apply events while the decisions table has room for the worst case. Returns how many."""
+def apply_to_items(partition: ItemPartition, events: np.ndarray, effects: np.ndarray) -> int:
+    """Apply events while the decisions table has room for the worst case. Returns how many.
+
+    For each command on an item, `effects` is set to whether it changed anything.
+    """
     tables = partition.tables
     for k in range(len(events)):
         if len(tables.decisions.at) - tables.decisions.size[0] < tables.ledger.size[0] + 2:
@@ -105,6 +127,8 @@ def apply_to_items(partition: ItemPartition, events: np.ndarray) -> int:
             apply_rating(partition, event)
         elif event.kind == Kind.VOTE:
             apply_vote(partition, event)
+        elif event.item != NONE and FIRST_MODERATION <= event.kind < FIRST_REFINEMENT:
+            effects[k] = _moderate_item(partition, event)
         elif event.item != NONE:
             _apply_to_item(partition, event)
         elif event.user != NONE:

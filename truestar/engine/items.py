@@ -7,6 +7,7 @@ from truestar.engine.step import Step, copy_of, may_create, runs_to_erasure
 from truestar.events.batch import Batch, Kind
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import SALT, PairIndex
+from truestar.kernel.names import Names
 from truestar.kernel.table import Table
 from truestar.methods import method_named
 from truestar.scale import FIVE_STARS
@@ -36,8 +37,10 @@ class ItemStep(Step):
             "cases": Table(records.CASE),
             "flags": Table(records.CASE),
             "watches": Table(records.CASE),
+            "idle_commands": Table(np.uint64),  # the tickets of those that had no effect
         }
-        super().__init__(tables, salt)
+        self._categories = Names(salt)
+        super().__init__(tables, salt, text=self._categories)
         self.settings, self.scale = settings, settings.scale or FIVE_STARS
         self.decisions = Table(records.DECISION)
         method = method_named(settings.method)
@@ -62,9 +65,11 @@ class ItemStep(Step):
             erased = self.erasures.cover(run.users, run.events["author"], run.events["time"])
             if erased.any():
                 run = run.where(~erased | (run.events["kind"] != Kind.VOTE))
-            coded = events = self._coded(run)
-            while len(events):
-                events = events[apply_to_items(self._with_room_for(events), events) :]
+            coded, effects, done = self._coded(run), np.ones(len(run), bool), 0
+            while done < len(coded):
+                done += apply_to_items(self._with_room_for(coded[done:]), coded[done:], effects[done:])
+            if not effects.all():
+                self.tables["idle_commands"].extend(coded["value"][~effects & (coded["value"] > 0)].astype(np.uint64))
             if len(run):
                 self._erase_at_end(run, coded)
 
@@ -86,16 +91,18 @@ class ItemStep(Step):
             events["user"], events["author"] = (
                 self.user_names.codes(batch.users, both, create.repeat(2)).reshape(-1, 2).T
             )
+        if len(named := np.flatnonzero(events["kind"] == Kind.ITEM_CATEGORY)):
+            events["extra"][named] = self._categories.codes(batch.texts, events["extra"][named])
         return events
 
     def _with_room_for(self, events: np.ndarray) -> ItemPartition:
-        tables, kinds = self.tables, np.bincount(events["kind"], minlength=Kind.RELEASE + 1).tolist()
+        tables, kinds = self.tables, np.bincount(events["kind"], minlength=Kind.REOPEN + 1).tolist()
         ledger_index = self._ledger.reserve(kinds[Kind.RATING])
         review_index, vote_index = self._reviews.reserve(kinds[Kind.VOTE]), self._votes.reserve(kinds[Kind.VOTE])
         tables["irregular"].reserve(kinds[Kind.RATING])
         tables["items"].reserve(len(self.item_names) - len(tables["items"]))
         tables["raters"].reserve(len(self.user_names) - len(tables["raters"]))
-        tables["rulings"].reserve(kinds[Kind.HOLD] + kinds[Kind.RELEASE])
+        tables["rulings"].reserve(kinds[Kind.HOLD] + kinds[Kind.RELEASE] + kinds[Kind.REOPEN])
         tables["cases"].reserve(len(events))
         tables["watches"].reserve(len(events))
         tables["flags"].reserve(2 * len(events))

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from truestar.engine.items import ItemStep
 from truestar.engine.refinement.advice import advise
 from truestar.engine.users import UserStep
-from truestar.events.batch import Batch
+from truestar.events.batch import Batch, Kind
 from truestar.events.history import batches_of
 from truestar.events.log import Log
 from truestar.kernel.overlap import one_ahead
@@ -38,6 +40,9 @@ def run_log(log: Log, settings: Settings, commands: Batch | None = None, progres
     pipeline = LocalPipeline(replace(settings, scale=log.scale))
     pipeline.users.reserve(len(log.ratings.time))
     pipeline.items.reserve(len(log.ratings.time), len(log.votes.time))
+    deferred = None
+    if commands is not None and (waits := _wait_for_rings(commands)).any():
+        commands, deferred = commands.where(~waits), commands.where(waits)
     for batch in one_ahead(map(pipeline.users.apply, batches_of(log, commands))):
         pipeline.items.apply(batch)
         pipeline.items.decisions.clear()
@@ -45,4 +50,13 @@ def run_log(log: Log, settings: Settings, commands: Batch | None = None, progres
             progress(len(batch))
     if settings.refine:
         pipeline.refine()
+    if deferred is not None:
+        pipeline.apply(deferred)
     return pipeline.snapshot()
+
+
+def _wait_for_rings(commands: Batch) -> np.ndarray:
+    """No ring is known before the pass, so a command on one waits for it, and so do later bans, to keep their order."""
+    events = commands.events
+    first = events["time"][events["activity"] != 0].min(initial=np.inf)
+    return np.isin(events["kind"], [Kind.BAN, Kind.UNBAN]) & (events["time"] >= first)

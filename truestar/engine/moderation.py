@@ -1,25 +1,28 @@
-"""Moderators' commands. They lie over the automatic holds, which stay as they are underneath."""
+"""Moderators' commands on ratings and accounts. They lie over the automatic holds, which stay underneath."""
 
 import math
 
 from truestar.engine.votes import pass_on_quality, refresh_weight, revise_vote, tally_vote
 from truestar.events.batch import Kind
-from truestar.kernel.compiled import inlined, part
+from truestar.kernel.compiled import part
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import find
 from truestar.kernel.table import Record, append, edit
-from truestar.tables.cases import close_case, end_watch, keep_flag_up, open_case, report
 from truestar.tables.ledger import rescore, restate, stands, tally
 from truestar.tables.partition import ItemPartition
-from truestar.tables.records import BANNED_MARK, VOID_MARK, WATCHED_MARK, Ending, FlagState, Ruling
+from truestar.tables.records import BANNED_MARK, DISMISSED_MARK, VOID_MARK, Ruling
 from truestar.tables.scores import set_score, time_of
 
 
-@inlined
-def _rule_on(partition: ItemPartition, row: int, ruling: int, time: float) -> None:
+@part
+def rule_on(partition: ItemPartition, row: int, ruling: int, dismissed: bool, time: float) -> bool:
+    """Returns whether the rating stands and had another ruling."""
     rating = partition.tables.ledger.at[row]
-    restate(partition.tables, row, rating.hold, ruling, rating.marks, time)
+    changed = stands(rating) and rating.ruling != ruling
+    marks = rating.marks | DISMISSED_MARK if dismissed else rating.marks & ~DISMISSED_MARK
+    restate(partition.tables, row, rating.hold, ruling, marks, time)
     refresh_weight(partition, row, time)
+    return changed
 
 
 @part
@@ -27,7 +30,7 @@ def restore_ruling(partition: ItemPartition, event: Record) -> None:
     """Also on a retraction, from which a hold passes to the user's next rating."""
     row = find(partition.ledger_index, event.user, event.item)
     if row != NONE:
-        _rule_on(partition, row, int(event.value), partition.tables.items.at[event.item].time)
+        rule_on(partition, row, int(event.value), event.extra == 1, partition.tables.items.at[event.item].time)
         edit(partition.tables.ledger, row).ruling = int(event.value)
 
 
@@ -44,71 +47,34 @@ def ruling_for(partition: ItemPartition, rating: Record) -> int:
 
 
 @part
-def _settle_watch(partition: ItemPartition, event: Record) -> None:
-    """Confirmed, a watch becomes a case with its ratings held. Dismissed, its ratings are vouched for."""
-    tables, confirm = partition.tables, event.kind == Kind.CONFIRM
-    item = tables.items.at[event.item]
-    row = item.latest_rating
-    while row != NONE:
-        rating = tables.ledger.at[row]
-        if rating.marks & WATCHED_MARK:
-            restate(tables, row, rating.hold, rating.ruling, rating.marks & ~WATCHED_MARK, event.time)
-            if rating.ruling == Ruling.NONE:
-                _rule_on(partition, row, Ruling.CONFIRMED.value if confirm else Ruling.RELEASE.value, event.time)
-        row = rating.earlier_of_item
-    if confirm:
-        open_case(tables, event.item, 0, 0, 0.0)
-        tables.cases.at[item.case] = tables.watches.at[item.watch]
-        tables.cases.at[item.case].confirmed = True
-        report(tables, item, event.time)
-        keep_flag_up(tables, event.item)
-    end_watch(tables, item, Ending.OVER if confirm else Ending.DISMISSED)
-
-
-@part
-def settle_flag(partition: ItemPartition, event: Record) -> None:
-    """Confirm or dismiss an item's latest case, and with it the ratings that it holds; or else its watch."""
-    tables, confirm = partition.tables, event.kind == Kind.CONFIRM
+def rule_on_ratings(partition: ItemPartition, event: Record) -> bool:
+    """Hold, release or reopen one user's rating, or a period's. Returns whether any rating's ruling changed."""
+    tables, changed = partition.tables, False
+    ruling = Ruling.HOLD.value if event.kind == Kind.HOLD else Ruling.RELEASE.value
     item = edit(tables.items, event.item)
-    if item.watching and item.flag == FlagState.DOWN:
-        _settle_watch(partition, event)
-        return
-    if item.case == NONE:
-        return
-    case, row = edit(tables.cases, item.case), item.latest_rating
-    while row > case.after_row:
-        rating = tables.ledger.at[row]
-        if rating.ruling == Ruling.CONFIRMED or (rating.hold != 0 and rating.ruling == Ruling.NONE):
-            _rule_on(partition, row, Ruling.CONFIRMED.value if confirm else Ruling.RELEASE.value, event.time)
-        elif confirm and rating.hold != 0 and case.ending == Ending.DISMISSED:
-            _rule_on(partition, row, Ruling.CONFIRMED.value, event.time)
-        row = rating.earlier_of_item
-    case.confirmed = confirm
-    if not confirm:
-        partition.method.dismiss(item)
-        if item.flag != FlagState.DOWN:
-            close_case(tables, event.item, Ending.DISMISSED, event.time)
-
-
-@part
-def hold_or_release(partition: ItemPartition, event: Record) -> None:
-    tables, ruling = partition.tables, Ruling.HOLD.value if event.kind == Kind.HOLD else Ruling.RELEASE.value
-    item = edit(tables.items, event.item)
+    if event.kind == Kind.REOPEN:  # A review may have dropped the hold beneath a release, so another is due.
+        ruling, item.refined_at = Ruling.NONE.value, 0
     if event.user != NONE:
         row = find(partition.ledger_index, event.user, event.item)
-        if row != NONE and stands(tables.ledger.at[row]):
-            _rule_on(partition, row, ruling, event.time)
-            return
+        if row != NONE:
+            changed = rule_on(partition, row, ruling, False, event.time)
+        if event.kind == Kind.REOPEN:  # It also ends a hold that awaits the user's next rating.
+            changed = changed or ruling_for(partition, event) != Ruling.NONE
+            if row != NONE:
+                edit(tables.ledger, row).ruling = ruling
+        elif row != NONE and stands(tables.ledger.at[row]):
+            return changed
     else:
         row = item.latest_rating
         while row != NONE:
             if event.since <= time_of(tables.irregular, tables.ledger.at[row]) <= event.until:
-                _rule_on(partition, row, ruling, event.time)
+                changed = rule_on(partition, row, ruling, False, event.time) or changed
             row = tables.ledger.at[row].earlier_of_item
     row = append(partition.rulings)
     rule = partition.rulings.at[row]
     rule.user, rule.since, rule.until, rule.ruling = event.user, event.since, event.until, ruling
     rule.earlier_of_item, item.latest_rule = item.latest_rule, row
+    return changed
 
 
 @part

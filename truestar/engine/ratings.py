@@ -7,12 +7,12 @@ from truestar.kernel.compiled import inlined
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import find, point_to
 from truestar.kernel.table import Record, append, edit
-from truestar.tables.ledger import announce, hear_of, is_held, rescore, site_mean, stands, tally
+from truestar.tables.ledger import announce, hear_of, is_held, recount, rescore, site_mean, stands, tally
 from truestar.tables.partition import ItemPartition
 from truestar.tables.records import BANNED_MARK, RETURNING_MARK, VOID_MARK, Ruling
 from truestar.tables.risk import risk_of
 from truestar.tables.rules import bin_of
-from truestar.tables.scores import set_score, time_of, value_of
+from truestar.tables.scores import repeat_at, set_score, time_of, value_of
 
 
 @inlined
@@ -27,7 +27,7 @@ def apply_rating(partition: ItemPartition, event: Record) -> None:
         old_value = value_of(tables.irregular, old)
         if event.value == old_value or (math.isnan(event.value) and math.isnan(old_value)):
             # A repeat. Its time is kept only so that a late edit from in between cannot win.
-            set_score(tables.irregular, edit(tables.ledger, earlier), event.value, event.time)
+            repeat_at(tables.irregular, edit(tables.ledger, earlier), event.time)
             return
         if stands(old):
             was_held = is_held(old)
@@ -39,6 +39,8 @@ def apply_rating(partition: ItemPartition, event: Record) -> None:
     hear_of(tables, event)
     tables.raters.at[event.user].banned = event.banned
     item = edit(tables.items, event.item)
+    if item.half_life != tables.rules.half_life:  # It is new, or the setting has changed.
+        recount(tables, item)
     row = _enter(partition, event)
     rating = tables.ledger.at[row]
     rating.ruling = ruling if ruling != Ruling.NONE or item.latest_rule == NONE else ruling_for(partition, event)

@@ -1,6 +1,7 @@
 """Judging a stored ledger afresh, with other partitions, another method or another scale.
 
 The method's verdicts are made anew. The moderators' are carried over: rulings, bans, confirmed flags and the audit log.
+Rings keep their ids.
 """
 
 import numpy as np
@@ -15,6 +16,7 @@ from truestar.events.routing import partition_of, route
 from truestar.events.wire import join
 from truestar.kernel.ids import NONE
 from truestar.settings import Settings
+from truestar.tables.outcomes import with_outcomes
 from truestar.tables.records import ERASED_USER, FlagState, Ruling
 from truestar.tables.scores import values_and_times
 from truestar.tables.snapshot import Snapshot, Tables, ids_in
@@ -22,20 +24,20 @@ from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
 def rebuilt(old: Snapshot, settings: Settings, partitions: int, salt: int) -> tuple[list[UserStep], list[ItemStep]]:
     users, items = [UserStep(salt) for _ in range(partitions)], [ItemStep(settings, salt) for _ in range(partitions)]
-    audits = list(map(stored_events.commands_in, old.users))
+    entries = with_outcomes([own["audit"] for own in old.users], (own["idle_commands"] for own in old.items))
+    audits = list(map(stored_events.commands_in, old.users, entries))
     commands = join([batch for batch, _ in audits])
     kinds, scale = commands.events["kind"], items[0].scale
 
     for tables in old.items:
         _to_items(items, stored_events.awaiting_rulings(tables))
-    for batch in batches_of(
-        stored_events.log_of(old, scale), commands.where((kinds == Kind.CONFIRM) | (kinds == Kind.DISMISS))
-    ):
+    for batch in batches_of(stored_events.log_of(old, scale), _verdicts(commands, np.concatenate(entries))):
         _to_items(items, batch if batch.events["kind"][0] >= FIRST_MODERATION else _through_users(users, batch))
 
     _restore_rulings(old, items)
-    for batch, about_the_erased in audits:
-        _restore_audit(users, batch, about_the_erased)
+    for (batch, about_the_erased), audit in zip(audits, entries, strict=True):
+        _restore_audit(users, batch, about_the_erased, audit["outcome"])
+    _restore_rings(old, users)
     _to_items(items, commands.where(((kinds == Kind.BAN) | (kinds == Kind.UNBAN)) & (commands.events["user"] != NONE)))
     for step in (*users, *items):
         step.erasures.table.extend(old.items[0]["erasures"])
@@ -49,6 +51,14 @@ def rebuilt(old: Snapshot, settings: Settings, partitions: int, salt: int) -> tu
     return users, items
 
 
+def _verdicts(commands: Batch, entries: np.ndarray) -> Batch:
+    """Those on flags and watches. They get no ticket, since their outcomes are known."""
+    on_flags = (entries["user"] == NONE) & np.isinf(entries["since"]) & np.isinf(entries["until"])
+    verdicts = commands.where(on_flags & np.isin(entries["kind"], [Kind.CONFIRM, Kind.DISMISS, Kind.REOPEN]))
+    verdicts.events["value"] = 0
+    return verdicts
+
+
 def _to_items(items: list[ItemStep], batch: Batch) -> None:
     for number, part in route(batch, len(items), "items").items():
         items[number].apply(part)
@@ -59,27 +69,42 @@ def _through_users(users: list[UserStep], batch: Batch) -> Batch:
     """Stamped by their partitions. The log is in time order, so sorting by time puts them together again."""
     parts = [users[number].apply(part).events for number, part in route(batch, len(users), "users").items()]
     events = np.concatenate(parts)
-    return Batch(events, batch.users, batch.items).take(np.argsort(events["time"], kind="stable"))
+    return Batch(events, batch.users, batch.items, batch.texts).take(np.argsort(events["time"], kind="stable"))
 
 
 def _restore_rulings(old: Snapshot, items: list[ItemStep]) -> None:
     """Exactly as they were, whichever ratings the commands have met this time."""
     for step in items:
         undone = stored_events.rulings_in(step.rows())
-        undone.events["value"] = Ruling.NONE
+        undone.events["value"], undone.events["extra"] = Ruling.NONE, 0
         step.apply(undone)
     for tables in old.items:
         _to_items(items, stored_events.rulings_in(tables))
 
 
-def _restore_audit(users: list[UserStep], commands: Batch, about_the_erased: np.ndarray) -> None:
-    """This also bans the accounts. Commands about the erased have no home, and go to the first partition."""
-    for number, part in route(commands.where(~about_the_erased), len(users), "users").items():
-        users[number].apply(part)
+def _restore_audit(users: list[UserStep], commands: Batch, about_the_erased: np.ndarray, outcomes: np.ndarray) -> None:
+    """This also bans the accounts. Commands about a ring or the erased have no home, and go to the first partition."""
+    events = commands.events
+    on_rings = (events["user"] == NONE) & (events["item"] == NONE) & ~about_the_erased
+    users[0].restore(commands.where(on_rings), outcomes[on_rings])
+    for number, part in route(commands.where(~about_the_erased & ~on_rings), len(users), "users").items():
+        users[number].restore(part, outcomes[part.events["extra"]])  # Each has a text of its own, in their order.
     audit = users[0].tables["audit"]
     first = len(audit)
-    users[0].apply(commands.where(about_the_erased))
+    users[0].restore(commands.where(about_the_erased), outcomes[about_the_erased])
     audit.rows["user"][first:] = ERASED_USER
+
+
+def _restore_rings(old: Snapshot, users: list[UserStep]) -> None:
+    """What the next pass needs to give each ring that it finds again its old id."""
+    users[0].tables["rings"].extend(old.users[0]["rings"])
+    users[0].tables["rings"].rows["active"] = False
+    for tables in old.users:
+        members = np.flatnonzero(tables["users"]["last_ring"])
+        for step in users:
+            codes = step.user_names.codes(ids_in(tables, "user"), members, create=False)
+            rings = tables["users"]["last_ring"][members]
+            step.tables["users"].rows["last_ring"][codes[codes != NONE]] = rings[codes != NONE]
 
 
 def _restore_items(old: Tables, items: list[ItemStep]) -> None:

@@ -13,7 +13,7 @@ from truestar.kernel.grouping import pair_keys
 from truestar.kernel.ids import NONE, Ids
 from truestar.scale import Scale
 from truestar.tables.ledger import are_standing
-from truestar.tables.records import Ruling
+from truestar.tables.records import DISMISSED_MARK, Ruling
 from truestar.tables.scores import values_and_times
 from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
@@ -55,16 +55,17 @@ def log_of(snapshot: Snapshot, scale: Scale) -> Log:
         registered=np.pad(
             np.where(np.isinf(starts), np.nan, starts), (0, first_user - len(starts)), constant_values=np.nan
         ),
+        categories=pl.concat(map(_categories, snapshot.items)),
     )
 
 
-def commands_in(tables: Tables) -> tuple[Batch, np.ndarray]:
+def commands_in(tables: Tables, audit: np.ndarray) -> tuple[Batch, np.ndarray]:
     """A user partition's audit log, and which of the commands were about someone since erased. Those name no user."""
-    audit, texts = tables["audit"], ids_in(tables, "text")
+    texts = ids_in(tables, "text")
     events = blank_events(len(audit))
     for name in ("time", "since", "until", "item", "kind"):
         events[name] = audit[name]
-    events["value"], events["extra"] = audit["received"], np.arange(len(audit))
+    events["value"], events["activity"], events["extra"] = audit["received"], audit["ring"], np.arange(len(audit))
     known = np.append(_are_known(tables), False)[np.maximum(audit["user"], NONE)]
     events["user"] = np.where(known, audit["user"], NONE)
     said = zip(texts.texts(audit["by"]), texts.texts(audit["note"]), strict=True)
@@ -76,7 +77,8 @@ def awaiting_rulings(tables: Tables) -> Batch:
     """The holds and releases of an item partition that also apply to ratings yet to arrive."""
     rules = tables["rulings"]
     events = blank_events(len(rules))
-    events["kind"] = np.where(rules["ruling"] == Ruling.HOLD, Kind.HOLD, Kind.RELEASE)
+    kinds = {Ruling.HOLD: Kind.HOLD, Ruling.RELEASE: Kind.RELEASE, Ruling.NONE: Kind.REOPEN}
+    events["kind"] = [kinds[ruling] for ruling in rules["ruling"].tolist()]
     for name in ("user", "since", "until"):
         events[name] = rules[name]
     for item in np.flatnonzero(tables["items"]["latest_rule"] != NONE):
@@ -94,7 +96,12 @@ def rulings_in(tables: Tables) -> Batch:
     rows = ledger[np.isin(pairs, pairs[ledger["ruling"] != Ruling.NONE]) & _are_known(tables)[ledger["user"]]]
     events = blank_events(len(rows), Kind.RULING)
     events["user"], events["item"], events["value"] = rows["user"], rows["item"], rows["ruling"]
+    events["extra"] = rows["marks"] & DISMISSED_MARK != 0
     return Batch(events, ids_in(tables, "user"), ids_in(tables, "item"))
+
+
+def _categories(tables: Tables) -> pl.Series:
+    return pl.Series([None, *ids_in(tables, "text").texts()], dtype=pl.String).gather(tables["items"]["category"])
 
 
 def _are_known(tables: Tables) -> np.ndarray:

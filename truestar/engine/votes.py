@@ -14,6 +14,7 @@ from truestar.tables.partition import ItemPartition
 def tally_vote(partition: ItemPartition, vote: Record, sign: int) -> None:
     if not (math.isnan(vote.value) or partition.tables.raters.at[vote.user].banned):
         review = edit(partition.tables.reviews, vote.review)
+        review.votes += sign
         review.weight += sign * vote.weight
         review.total += sign * vote.weight * vote.value
 
@@ -46,7 +47,9 @@ def apply_vote(partition: ItemPartition, event: Record) -> None:
     review = find(tables.review_index, event.author, event.item)
     if review == NONE:
         review = append(tables.reviews)
-        tables.reviews.at[review].user, tables.reviews.at[review].item = event.author, event.item
+        voted_on, author = tables.reviews.at[review], edit(tables.raters, event.author)
+        voted_on.user, voted_on.item, voted_on.latest_vote = event.author, event.item, NONE
+        voted_on.earlier_of_user, author.latest_review = author.latest_review, review
         point_to(tables.review_index, review)
     row = find(partition.vote_index, event.user, review)
     if row == NONE:
@@ -57,6 +60,8 @@ def apply_vote(partition: ItemPartition, event: Record) -> None:
         vote.user, vote.review, vote.value, vote.time = event.user, review, math.nan, event.time
         vote.weight = partition.method.weigh_vote(voter)
         vote.earlier_of_user, voter.latest_vote = voter.latest_vote, row
+        voted_on = edit(tables.reviews, review)
+        vote.earlier_of_review, voted_on.latest_vote = voted_on.latest_vote, row
         point_to(partition.vote_index, row)
     vote = partition.votes.at[row]
     if event.time >= vote.time:

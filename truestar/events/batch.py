@@ -15,16 +15,19 @@ class Kind(IntEnum):
     VOTE = 1  # user (the voter), author, item, value (NaN retracts), time
     ITEM_RELEASED = 2  # item, since
     USER_REGISTERED = 3  # user, since
+    ITEM_CATEGORY = 4  # item, and in `extra` a text
 
     # Moderation: time, value (when it was received), and in `extra` a text: the JSON object {"by", "note"}.
+    # The user step passes each on with its ticket as the value.
     CONFIRM = 10  # item
     DISMISS = 11  # item
     HOLD = 12  # item, and a user or the period from since to until (both included; either may be infinite)
     RELEASE = 13  # as HOLD
-    BAN = 14  # user
-    UNBAN = 15  # user
+    BAN = 14  # user, or in `activity` a ring; with both, it is that member's share of a command on the ring
+    UNBAN = 15  # as BAN
     ERASE = 16  # user
     FORGET = 17  # what an ERASE is to the user partitions other than its user's
+    REOPEN = 18  # item; or as HOLD, with a user or at least one end of a period
 
     # Refinement and rebuilding. These never create a user or an item.
     STANDING = 20  # user, value (conduct), standing, trust, extra (ring); to items also activity and since
@@ -33,8 +36,10 @@ class Kind(IntEnum):
     RATING_WEIGHT = 23  # user, item, value
     REVIEW = 24  # item
     DETECTED = 25  # item, value (1 push, -1 nuke, 0 neither), extra (which detector)
-    RULING = 26  # user, item, value (a moderator's word on the rating)
+    RULING = 26  # user, item, value (a moderator's word on the rating), extra (1 if it came with a dismissal)
     SITE_FIGURE = 27  # value. A batch has all of them in order, and nothing else.
+    TARGET = 28  # item, extra (the ring that struck it, or 0)
+    RING = 29  # activity (its id), and in `extra` a text: its row of `rings`, as a JSON array
 
 
 FIRST_MODERATION, FIRST_REFINEMENT = int(Kind.CONFIRM), int(Kind.STANDING)

@@ -10,7 +10,7 @@ import msgspec
 import numpy as np
 
 from truestar.events.batch import Batch, Kind, blank_events
-from truestar.events.inputs import Command
+from truestar.events.inputs import CatalogEntry, Command
 from truestar.events.log import TOP_VOTE
 from truestar.events.times import MILLISECONDS_FROM, from_epoch, from_text, on_calendar
 from truestar.kernel.ids import NONE, Ids
@@ -19,7 +19,9 @@ from truestar.settings import Settings
 
 _VOTE_SCALE = Scale(0, TOP_VOTE)
 _ON_USER = ("ban", "unban", "erase")
-_ON_RATINGS = ("hold", "release")
+_ON_RATINGS = ("hold", "release", "reopen")
+_ON_RINGS = ("ban", "unban")
+_LAST_RING = 2**31 - 1
 _TIME_SHOWN = 40  # characters
 _EARLIEST_STAMP = MILLISECONDS_FROM / 1000  # An earlier record timestamp is missing, or was given in seconds.
 
@@ -31,7 +33,7 @@ class Columns:
         self.records, self.stamps, self.settings = records, stamps, settings
         self.rows = np.arange(len(records))
         self.faults: dict[int, str] = {}
-        self.future_times = 0
+        self.future_times = self.ignored_fields = 0
 
     def refuse(self, unusable: np.ndarray | Iterable[bool], cause: str | Callable[[int], str]) -> None:
         for row in np.flatnonzero(unusable if isinstance(unusable, np.ndarray) else list(unusable)).tolist():
@@ -105,19 +107,34 @@ def _votes(columns: Columns) -> Batch:
 
 
 def _catalog(columns: Columns) -> Batch:
-    """An entry makes an event for each date that it gives. A category alone makes none: nothing live uses it."""
+    """An entry makes an event for each date that it gives, and one for a category."""
     entries = columns.records
     columns.refuse((e.item is None and e.user is None for e in entries), "no item and no user")
     columns.refuse((e.item is None and e.registered is None for e in entries), "no registered")
     released = columns.times("released", [None if e.item is None else e.released for e in entries], math.nan)
     registered = columns.times("registered", [None if e.user is None else e.registered for e in entries], math.nan)
-    items, item = _sparse_ids(columns, "item", [None if e.released is None else e.item for e in entries])
+    categories = [_category(entry, columns.settings.limits.id_bytes) for entry in entries]
+    described = list(zip(entries, categories, strict=True))
+    columns.ignored_fields = sum(e.category is not None and text is None for e, text in described)
+    named = [None if e.released is None and text is None else e.item for e, text in described]
+    items, item = _sparse_ids(columns, "item", named)
     users, user = _sparse_ids(columns, "user", [None if e.registered is None else e.user for e in entries])
-    events = blank_events(2 * len(entries), Kind.ITEM_RELEASED)
-    of_items, of_users = events[0::2], events[1::2]
+    events = blank_events(3 * len(entries), Kind.ITEM_RELEASED)
+    of_items, of_users, of_categories = events[0::3], events[1::3], events[2::3]
     of_items["item"], of_items["since"] = item, released
     of_users["user"], of_users["since"], of_users["kind"] = user, registered, Kind.USER_REGISTERED
-    return Batch(events[~np.isnan(events["since"])], users, items)
+    of_categories["item"], of_categories["extra"], of_categories["kind"] = item, columns.rows, Kind.ITEM_CATEGORY
+    of_categories["since"] = [math.nan if text is None else 0.0 for text in categories]
+    return Batch(events[~np.isnan(events["since"])], users, items, Ids.of([text or "" for text in categories]))
+
+
+def _category(entry: CatalogEntry, limit: int) -> str | None:
+    """None if it cannot be used. No entry is refused for its category, or for an id that only that needs."""
+    parts = entry.category if isinstance(entry.category, list) else [entry.category]
+    if entry.item is None or not all(type(part) in (str, int) for part in parts):
+        return None
+    text = "|".join(map(str, parts))
+    return text if max(len(text.encode()), len(str(entry.item).encode())) <= limit else None
 
 
 def _commands(columns: Columns) -> Batch:
@@ -129,6 +146,8 @@ def _commands(columns: Columns) -> Batch:
     events["kind"] = [Kind[c.action.upper()] for c in commands]
     users, events["user"] = _sparse_ids(columns, "user", [c.user for c in commands])
     items, events["item"] = _sparse_ids(columns, "item", [c.item for c in commands])
+    events["activity"] = rings = list(map(_ring, commands))
+    columns.ignored_fields = sum(c.ring is not None and not ring for c, ring in zip(commands, rings, strict=True))
     events["time"], events["value"] = columns.event_times(), columns.stamps
     events["since"] = columns.times("from", [c.since for c in commands], -math.inf)
     events["until"] = columns.times("until", [c.until for c in commands], math.inf)
@@ -138,12 +157,20 @@ def _commands(columns: Columns) -> Batch:
     return Batch(events, users, items, Ids.of(texts))
 
 
+def _ring(command: Command) -> int:
+    """The ring that a command is about, or 0. Beside a user or an item the field means nothing."""
+    text = str(command.ring) if command.action in _ON_RINGS and command.user is None else ""
+    is_number = text.isascii() and text.isdigit() and len(text) <= len(str(_LAST_RING))
+    return int(text) if is_number and int(text) <= _LAST_RING else 0
+
+
 def _problem(command: Command) -> str:
     """Why a command's fields do not fit its action. A field that would narrow an action is never ignored."""
     action, has_period = command.action, command.since is not None or command.until is not None
     needed, other = ("user", "item") if action in _ON_USER else ("item", "user")
-    if getattr(command, needed) is None:
-        return f"no {needed} to {action}"
+    if getattr(command, needed) is None and not _ring(command):
+        is_bad_ring = action in _ON_RINGS and command.ring is not None
+        return "ring is not a ring's id, a number from 1" if is_bad_ring else f"no {needed} to {action}"
     if action in _ON_RATINGS:
         return f"{action} takes a user or a period, not both" if has_period and command.user is not None else ""
     if has_period or getattr(command, other) is not None:

@@ -34,6 +34,7 @@ class Decoder:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.future_times = 0  # events so far whose time was replaced by their record's
+        self.ignored_fields = 0  # optional fields so far that could not be used
         self._parsers = {topic: _parser(kind, FieldMap(topic, settings.fields)) for topic, kind in INPUTS.items()}
 
     def decode(
@@ -55,6 +56,7 @@ class Decoder:
             # Built again without them, so that no id of a refused record gets into the batch.
             if not (faults := columns.faults):
                 self.future_times += columns.future_times
+                self.ignored_fields += columns.ignored_fields
                 return batch, [(position, for_header(cause)) for position, cause in sorted(causes.items())]
 
     def _within_limits(self, values: Sequence[Any], causes: dict[int, str]) -> np.ndarray:

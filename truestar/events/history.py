@@ -23,6 +23,10 @@ def batches_of(log: Log, commands: Batch | None = None, size: int = BATCH_SIZE) 
             events = blank_events(len(known), kind)
             events[who], events["since"] = known, dates[known]
             yield Batch(events, users, items)
+    if log.categories is not None and len(known := np.flatnonzero(log.categories.is_not_null())):
+        events = blank_events(len(known), Kind.ITEM_CATEGORY)
+        events["item"] = events["extra"] = known
+        yield Batch(events, users, items, Ids.of(log.categories.fill_null("")))
 
     # Where each vote, and each command, falls in the merged stream of ratings and votes.
     vote_at = np.searchsorted(log.ratings.time, log.votes.time, "right") + np.arange(len(log.votes.time))

@@ -10,7 +10,7 @@ Id = Annotated[str, Meta(min_length=1)] | int
 Time = float | str
 """Epoch seconds, epoch milliseconds or ISO 8601."""
 
-Action = Literal["confirm", "dismiss", "hold", "release", "ban", "unban", "erase"]
+Action = Literal["confirm", "dismiss", "hold", "release", "ban", "unban", "erase", "reopen"]
 
 
 class Rating(Struct, omit_defaults=True, gc=False):
@@ -35,7 +35,10 @@ class Vote(Struct, omit_defaults=True, gc=False):
 
 
 class CatalogEntry(Struct, omit_defaults=True, gc=False):
-    """When an `item` was `released`, or when a `user` `registered`."""
+    """An `item`'s `category` and when it was `released`, or when a `user` `registered`.
+
+    `category` is an id, several with `|` between, or a list of them; an empty one removes it. Anything else is ignored.
+    """
 
     item: Id | None = None
     released: Time | None = None
@@ -48,7 +51,9 @@ class Command(Struct, omit_defaults=True, gc=False, rename={"since": "from"}):
     """A moderator's decision.
 
     `confirm` and `dismiss` name an item. `ban`, `unban` and `erase` name a user. `hold` and `release` name an item
-    and either a user or a period, `from` and `until`, both included and both optional.
+    and either a user or a period, `from` and `until`, both included and both optional. `reopen` names
+    an item, and withdraws the verdict on its flag or watch; with a user or a period, any ruling on those ratings.
+    `ban` and `unban` take a `ring`, an integer, in place of a user.
     """
 
     action: Action
@@ -59,6 +64,7 @@ class Command(Struct, omit_defaults=True, gc=False, rename={"since": "from"}):
     until: Time | None = None
     note: str | None = None
     time: Time | None = None
+    ring: Any = None
 
 
 INPUTS: dict[str, type[Struct]] = {"ratings": Rating, "votes": Vote, "catalog": CatalogEntry, "commands": Command}

@@ -6,7 +6,11 @@ import msgspec
 
 
 class ReputationChange(msgspec.Struct, frozen=True, gc=False):
-    """An item's score moved. `reputation` and `mean` are null once it has no ratings, `previous` the first time."""
+    """An item's score moved. `reputation` and `mean` are null once it has no ratings, `previous` the first time.
+
+    `recent` follows the latest ratings, and `low` to `high` is a 90% interval; they are null when `reputation` is.
+    `case_size` is how many ratings the item's flag holds now, and null while no flag is up.
+    """
 
     item: str
     reputation: float | None
@@ -16,6 +20,10 @@ class ReputationChange(msgspec.Struct, frozen=True, gc=False):
     held: int
     version: int
     time: float
+    recent: float | None = None
+    low: float | None = None
+    high: float | None = None
+    case_size: int | None = None
 
 
 class Evidence(msgspec.Struct, frozen=True):

@@ -38,16 +38,17 @@ def route(batch: Batch, partitions: int, to: Literal["users", "items"]) -> dict[
     """The events of each partition, in order.
 
     On the way to users, an event with no user follows its item, and an erasure also goes to every other partition,
-    whose audit log may mention the id. On the way to items, an event with no item goes to all.
+    whose audit log may mention the id. An event that names neither goes to all, as on the way to items does one with
+    no item.
     """
     if partitions == 1:
         return {0: batch} if len(batch) else {}
     place = _places(batch.events, batch.users, batch.items, partitions, to == "users")
-    everywhere = batch.events["kind"] == Kind.ERASE if to == "users" else place == _EVERY
-    parts, has_copies = {}, to == "users" and everywhere.any()
+    erasures = (batch.events["kind"] == Kind.ERASE) & (to == "users")
+    parts, everywhere, has_copies = {}, erasures | (place == _EVERY), erasures.any()
     for partition in range(partitions):
         if len(rows := ((place == partition) | everywhere).nonzero()[0]):
             parts[partition] = batch.take(rows)
             if has_copies:
-                parts[partition].events["kind"][place[rows] != partition] = Kind.FORGET
+                parts[partition].events["kind"][erasures[rows] & (place[rows] != partition)] = Kind.FORGET
     return parts

@@ -27,8 +27,9 @@ _DAMAGED = "an internal record is damaged"
 
 @inlined
 def _has_text(event: Record) -> bool:
-    """`extra` is a position in the texts only in a command."""
-    return FIRST_MODERATION <= event.kind < FIRST_REFINEMENT and event.extra != NONE
+    """Whether `extra` is a position in the texts."""
+    is_command = FIRST_MODERATION <= event.kind < FIRST_REFINEMENT
+    return (is_command or event.kind == Kind.ITEM_CATEGORY or event.kind == Kind.RING) and event.extra != NONE
 
 
 @allocating

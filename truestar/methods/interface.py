@@ -60,6 +60,7 @@ class Verdict(NamedTuple):
     lockstep: np.ndarray | None = None  # per rating: part of a ring's work. With it, changed items are reviewed.
     weight: np.ndarray | None = None  # per rating
     vote_weight: np.ndarray | None = None
+    ring_signs: np.ndarray | None = None  # row k is ring k + 1's evidence, gap and purity, or NaN
 
 
 class Method:

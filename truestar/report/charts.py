@@ -7,13 +7,14 @@ from truestar.events.outputs import FlagEvent
 from truestar.report.views import Histograms, History
 from truestar.scale import Scale
 from truestar.tables.ledger import are_held
-from truestar.tables.records import BINS
 
 _POINTS = 60  # spread evenly over the ratings, and as many again over time
 _STRAY = 20  # times the span of the other ratings: a time further out would squash the chart
 _SHARE_OF_STRAYS = 0.01
 _NOTHING = 1e-9
 _DECIMALS = 3
+_FEWEST_BARS, _MOST_BARS = 5, 11
+_ROUND_STEPS = np.array([0.1, 0.2, 0.25, 0.5, 1])  # times a power of ten
 
 
 def charts_of(item: np.void, ratings: np.ndarray, cases: list[FlagEvent], scale: Scale) -> tuple[History, Histograms]:
@@ -62,14 +63,14 @@ def _running_scores(item: np.void, ratings: np.ndarray, held: np.ndarray) -> tup
         return total - terms.sum() + terms.cumsum()
 
     weights, values = np.where(held, 0.0, ratings["weight"].astype(float)), ratings["value"]
-    prior_weight = _prior_weight(item)
+    prior_weight = prior_weight_of(item)
     weight = up_to(item["weight"], weights) + prior_weight
     weighted_total = up_to(item["weighted_total"], weights * values) + prior_weight * item["prior"]
     counts = np.maximum(1, up_to(item["ratings"], np.ones(len(ratings))))
     return weighted_total / np.where(weight > _NOTHING, weight, np.nan), up_to(item["total"], values) / counts
 
 
-def _prior_weight(item: np.void) -> float:
+def prior_weight_of(item: np.void) -> float:
     """The weight of the site's mean in this reputation, whichever method and settings made it."""
     distance = item["reputation"] - item["prior"]
     if abs(distance) < _NOTHING:
@@ -78,7 +79,21 @@ def _prior_weight(item: np.void) -> float:
 
 
 def _histograms(values: np.ndarray, held: np.ndarray, run: slice, scale: Scale) -> Histograms:
-    bins = ((values - scale.low) / scale.span * (BINS - 1) + 0.5).astype(int).clip(0, BINS - 1)
-    chosen = bins[: run.start], bins[run], bins[run][held[run]]
-    counts = (np.bincount(some, minlength=BINS).tolist() for some in chosen)
-    return Histograms(np.linspace(scale.low, scale.high, BINS).tolist(), *counts)
+    bars = _bars(values, scale)
+    bins, before = np.searchsorted((bars[1:] + bars[:-1]) / 2, values, "right"), slice(run.start)
+    chosen = bins[before], bins[run], bins[run][held[run]], bins[before][held[before]]
+    return Histograms(bars.tolist(), *(np.bincount(some, minlength=len(bars)).tolist() for some in chosen))
+
+
+def _bars(values: np.ndarray, scale: Scale) -> np.ndarray:
+    """Round values of the scale: the fewest that name every rating exactly, or else the most that fit."""
+    steps = np.unique(np.outer([0.1, 1], _ROUND_STEPS) * 10 ** np.ceil(np.log10(scale.span)))[::-1]
+    fitting = np.array([scale.low, scale.high])
+    for step in steps:
+        bars = (np.arange(np.ceil(scale.low / step - _NOTHING), scale.high / step + _NOTHING) * step).round(9) + 0.0
+        if len(bars) > _MOST_BARS:
+            break
+        fitting = bars if len(bars) > 1 else fitting
+        if len(bars) >= _FEWEST_BARS and np.isin(values.round(9), bars).all():
+            break
+    return fitting

@@ -67,10 +67,15 @@ class Folder:
         shown = rows_as(JudgedRating, latest_first(ratings, held_first=True).head(SHOWN))
         return explain_user(users[0], holds_in(ratings), ring, shown, self.audit(SHOWN, user=name))
 
-    def audit(self, limit: int, user: str | None = None, item: str | None = None) -> list[AuditEntry]:
-        """Newest first; with `user` or `item`, only commands that name it."""
-        wanted = [pl.col(what) == name for what, name in (("user", user), ("item", item)) if name is not None]
-        return rows_as(AuditEntry, self._read("audit").filter(True, *wanted).collect().reverse().head(limit))
+    def audit(
+        self, limit: int, user: str | None = None, item: str | None = None, by: str | None = None
+    ) -> list[AuditEntry]:
+        """Newest first, and only commands that name what is given. A ring's members show only when asked for."""
+        audit, named = self._read("audit"), {"user": user, "item": item, "by": by}
+        wanted = [pl.col(what) == name for what, name in named.items() if name is not None]
+        if user is None and "ring" in audit.collect_schema():
+            wanted.append(pl.col("ring").is_null() | pl.col("user").is_null())
+        return rows_as(AuditEntry, audit.filter(True, *wanted).collect().reverse().head(limit))
 
     def _read(self, name: str) -> pl.LazyFrame:
         return read_written_csv(self._path / f"{name}.csv")

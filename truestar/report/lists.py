@@ -1,5 +1,6 @@
 """Rankings, searches, flags, watches and the audit log. These read whole tables, but name only one page's rows."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeVar
 
@@ -7,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from truestar.kernel.ids import NONE
+from truestar.report.flag_filter import ALL_RAISED, FlagFilter, are_handled
 from truestar.report.partition import Partition, State
 from truestar.report.views import (
     Account,
@@ -24,12 +26,15 @@ from truestar.report.views import (
 from truestar.results.audit import audit_frame, receipt_order
 from truestar.results.frames import item_frame, user_frame
 from truestar.results.outputs import DIGITS, flag_event
+from truestar.results.scores import SCORED_FROM, scores_of
 from truestar.results.watches import Watch, watch_of
-from truestar.tables.records import Ending
+from truestar.tables.outcomes import are_on_rings, with_outcomes
 
 V = TypeVar("V")
-ItemOrder = Literal["reputation", "mean", "ratings", "held", "gap"]
-_RANKED_BY = ("reputation", "total", "ratings", "held", "flags", "flag", "watching")
+ItemOrder = Literal["reputation", "mean", "ratings", "held", "gap", "recent", "low"]
+_RANKED_BY = ("reputation", "total", "ratings", "held", "flags", "flag", "watching", "category")
+ACCOUNT_FIELDS = ("trust", "ring", "seen", "banned", "banned_with")
+"""Readers that name the same fields share one copy of the table."""
 
 
 class Page(NamedTuple):
@@ -44,9 +49,9 @@ class _Candidates(NamedTuple):
     keys: np.ndarray
 
 
-def items_at(partition: Partition, codes: np.ndarray) -> list[Item]:
+def items_at(state: State, partition: Partition, codes: np.ndarray) -> list[Item]:
     names = pl.Series(partition.texts("item", codes), dtype=pl.String)
-    return rows_as(Item, item_frame(partition.rows("items", codes), names))
+    return rows_as(Item, item_frame(partition.rows("items", codes), names, partition.texts, state.scale))
 
 
 def accounts_at(partition: Partition, codes: np.ndarray) -> list[Account]:
@@ -63,45 +68,64 @@ def totals(state: State) -> Totals:
 
 
 def ranked_items(
-    state: State, page: Page, by: ItemOrder = "reputation", rising: bool = False, search: str = "", fewest: int = 0
+    state: State,
+    page: Page,
+    by: ItemOrder = "reputation",
+    rising: bool = False,
+    search: str = "",
+    fewest: int = 0,
+    category: str | None = None,
 ) -> Items:
     """Items with at least `fewest` ratings. `gap` is the distance between mean and reputation."""
 
     def candidates(partition: Partition) -> _Candidates:
-        rows = partition.table("items", *_RANKED_BY)
+        is_derived = by in ("recent", "low")
+        rows = partition.table("items", *dict.fromkeys(_RANKED_BY + SCORED_FROM * is_derived))
         wanted = ((rows["ratings"] > 0) | (rows["flags"] > 0)) & (rows["ratings"] >= fewest)
-        keys = _means(rows) if by == "mean" else _gaps(rows) if by == "gap" else rows[by].astype(float)
+        if category is not None:
+            wanted &= np.isin(rows["category"] - 1, _categories_with(partition, category))
+        if is_derived:
+            keys = getattr(scores_of(rows, state.scale), by)
+        else:
+            keys = _means(rows) if by == "mean" else _gaps(rows) if by == "gap" else rows[by].astype(float)
         return _narrowed(partition, "item", wanted, keys if rising else -keys, search)
 
-    return Items(*_page_of(state.items, candidates, items_at, page))
+    return Items(*_page_of(state.items, candidates, functools.partial(items_at, state), page))
 
 
 def least_trusted(state: State, page: Page, search: str = "", ring: int | None = None) -> Accounts:
     def candidates(partition: Partition) -> _Candidates:
-        rows = partition.table("users", "trust", "ring", "seen", "banned")
+        rows = partition.table("users", *ACCOUNT_FIELDS)
         wanted = rows["seen"] | rows["banned"] if ring is None else rows["seen"] & (rows["ring"] == ring)
         return _narrowed(partition, "user", wanted, rows["trust"].astype(float), search)
 
     return Accounts(*_page_of(state.users, candidates, accounts_at, page))
 
 
-def flag_queue(state: State, page: Page, raised: bool = True) -> Flags:
-    """Each item's latest case, most severe first; those that a moderator has confirmed come last."""
+def flag_queue(state: State, page: Page, wanted: FlagFilter = ALL_RAISED) -> Flags:
+    """Each item's latest case, most severe first; those that a moderator has handled come last."""
 
     def candidates(partition: Partition) -> _Candidates:
         cases = partition.table("cases")
-        latest = len(cases) - 1 - np.unique(cases["item"][::-1], return_index=True)[1]
-        codes = latest[(cases["ending"][latest] == Ending.NOT_YET) == raised]
-        severity = _severities(state, partition.rows("items", cases["item"][codes]))
-        return _Candidates(codes, 2.0 * cases["confirmed"][codes] - severity)
+        codes = len(cases) - 1 - np.unique(cases["item"][::-1], return_index=True)[1]
+        codes = codes[wanted.of_cases(cases[codes])]
+        items = partition.rows("items", cases["item"][codes])
+        severity, handled = _severities(state, items), are_handled(cases[codes], items)
+        chosen = wanted.of_items(severity, handled)
+        return _Candidates(codes[chosen], (2.0 * handled - severity)[chosen])
 
     def flags_at(partition: Partition, codes: np.ndarray) -> list[Flag]:
         cases = partition.rows("cases", codes)
-        severities = _severities(state, partition.rows("items", cases["item"])).tolist()
-        return [
-            Flag(item, flag_event(case, item.item, state.scale), severity, bool(case["confirmed"]))
-            for item, case, severity in zip(items_at(partition, cases["item"]), cases, severities, strict=True)
-        ]
+        rows, items = partition.rows("items", cases["item"]), items_at(state, partition, cases["item"])
+        events = [flag_event(case, item.item, state.scale) for case, item in zip(cases, items, strict=True)]
+        columns = (
+            _severities(state, rows),
+            cases["confirmed"],
+            are_handled(cases, rows),
+            rows["undecided"],
+            rows["ring"],
+        )
+        return list(map(Flag, items, events, *(column.tolist() for column in columns)))
 
     return Flags(*_page_of(state.items, candidates, flags_at, page))
 
@@ -125,11 +149,25 @@ def watches_at(state: State, partition: Partition, codes: np.ndarray) -> list[Wa
     return [watch_of(*row, state.scale) for row in rows]
 
 
-def audit_log(state: State, page: Page, user: str | None = None, item: str | None = None) -> Audit:
-    """Last received first; with `user` or `item`, only commands that name it."""
-    parts = []
-    for partition in state.users:
-        rows = partition.table("audit")
+def audit_log(
+    state: State,
+    page: Page,
+    user: str | None = None,
+    item: str | None = None,
+    by: str | None = None,
+    ring: int | None = None,
+) -> Audit:
+    """Last received first, and only commands that name what is given. A ring's members show only when asked for."""
+    parts, idle = [], (partition.table("idle_commands") for partition in state.items)
+    for partition, rows in zip(
+        state.users, with_outcomes([one.table("audit") for one in state.users], idle), strict=True
+    ):
+        if user is None:
+            rows = rows[(rows["ring"] == 0) | are_on_rings(rows)]
+        if ring is not None:
+            rows = rows[rows["ring"] == ring]
+        if by is not None and len(rows):
+            rows = rows[rows["by"] == partition.code("text", by)]
         if user is not None and len(rows):
             rows = rows[(rows["user"] == partition.code("user", user)) & (rows["user"] != NONE)]
         if item is not None and len(rows):  # A user partition has no index of items.
@@ -141,6 +179,12 @@ def audit_log(state: State, page: Page, user: str | None = None, item: str | Non
     reach = page.offset + page.limit
     latest = ((rows[receipt_order(rows)[-reach:]], texts) for rows, texts in parts)
     return Audit(total, rows_as(AuditEntry, audit_frame(latest).reverse()[page.offset : reach]))
+
+
+def _categories_with(partition: Partition, category: str) -> list[int]:
+    """The codes of the stored texts, each of which may list several categories, that are or list this one."""
+    texts = partition.ids("text").texts()
+    return [code for code, text in enumerate(texts) if text and category in (text, *text.split("|"))]
 
 
 def _means(items: np.ndarray) -> np.ndarray:

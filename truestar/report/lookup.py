@@ -2,81 +2,48 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import msgspec
 import numpy as np
-import polars as pl
 
-from truestar.events.routing import partition_of
 from truestar.kernel.ids import NONE
+from truestar.report.chains import Chains, locate, raters_named, standing
 from truestar.report.charts import charts_of
 from truestar.report.explanation import IS_HELD, SHOWN, explain_item, explain_user, holds_in, latest_first
 from truestar.report.lists import Page, accounts_at, audit_log, items_at, least_trusted, watches_at
-from truestar.report.partition import Link, Partition, State
+from truestar.report.partition import Partition, State
 from truestar.report.views import (
     AuditEntry,
     Item,
     ItemExplanation,
-    JudgedRating,
     Ratings,
     Ring,
     User,
     UserExplanation,
-    rows_as,
 )
-from truestar.results.frames import rating_frame
 from truestar.results.outputs import flag_event
-from truestar.results.risk import risks_now, thin_shares
-from truestar.scale import Scale
-from truestar.tables.ledger import NO_WEIGHT, are_held, are_standing
-from truestar.tables.scores import with_scores
-
-
-@dataclass(frozen=True)
-class _Chains:
-    """Standing ledger rows of an item or a user, in order of arrival, for each item partition."""
-
-    partitions: Sequence[Partition]
-    rows: list[np.ndarray]
-    scale: Scale
-
-    @cached_property
-    def frame(self) -> pl.DataFrame:
-        """With codes for ids, and no risk: only the ratings that get shown are worth more reads."""
-        rows, sizes = np.concatenate(self.rows), list(map(len, self.rows))
-        frame = rating_frame(rows, pl.Series(rows["user"]), pl.Series(rows["item"]), np.zeros(len(rows)))
-        homes, links = np.repeat(np.arange(len(sizes)), sizes), np.concatenate(list(map(np.arange, sizes)))
-        return frame.with_columns(home=homes, link=links)
-
-    def named(self, frame: pl.DataFrame) -> list[JudgedRating]:
-        homes, names = frame["home"].to_numpy(), {what: np.empty(len(frame), object) for what in ("user", "item")}
-        risks = np.empty(len(frame))
-        for home in set(homes.tolist()):
-            partition, rows = self.partitions[home], self.rows[home][frame["link"].to_numpy()[homes == home]]
-            for what, texts in names.items():
-                texts[homes == home] = partition.texts(what, rows[what])
-            raters, items = partition.rows("raters", rows["user"]), partition.rows("items", rows["item"])
-            risks[homes == home] = risks_now(rows, raters["trust"], thin_shares(items), self.scale)
-        columns = (pl.Series(what, texts.tolist(), pl.String) for what, texts in names.items())
-        return rows_as(JudgedRating, frame.with_columns(columns, risk=risks))
+from truestar.tables.ledger import NO_WEIGHT, are_held
+from truestar.tables.records import Ending
 
 
 class Lookup:
     """Each answer is None for an unknown id. At most `depth` ledger rows are read for one, the latest."""
 
     def __init__(self, state: State, depth: int) -> None:
-        self.state, self._depth = state, depth
+        self.state, self.depth = state, depth
 
     def items(self, names: Sequence[str]) -> list[Item]:
         """Those that are known, in the order given."""
         codes: dict[Partition, list[int]] = {}
         for name in dict.fromkeys(names):
-            partition, code = _locate(self.state.items, "item", name)
+            partition, code = locate(self.state.items, "item", name)
             if code != NONE:
                 codes.setdefault(partition, []).append(code)
-        found = {item.item: item for partition, some in codes.items() for item in items_at(partition, np.array(some))}
+        found = {
+            item.item: item
+            for partition, some in codes.items()
+            for item in items_at(self.state, partition, np.array(some))
+        }
         return [found[name] for name in dict.fromkeys(names) if name in found]
 
     def item(self, name: str) -> Item | None:
@@ -95,10 +62,10 @@ class Lookup:
         return found[0] if (found := self._user_with_ratings(name)) else None
 
     def item_explanation(self, name: str) -> ItemExplanation | None:
-        partition, code = _locate(self.state.items, "item", name)
+        partition, code = locate(self.state.items, "item", name)
         if code == NONE:
             return None
-        (row,), (item,) = partition.rows("items", np.array([code])), items_at(partition, np.array([code]))
+        (row,), (item,) = partition.rows("items", np.array([code])), items_at(self.state, partition, np.array([code]))
         chains = self._of_item(partition, row)
         numbers = np.flatnonzero(partition.table("cases")["item"] == code)
         cases = partition.rows("cases", numbers if row["case"] == NONE else np.union1d(numbers, [row["case"]]))
@@ -111,6 +78,8 @@ class Lookup:
             self.audit(SHOWN, item=name),
         )
         explanation.confirmed = item.flagged and bool(cases["confirmed"][-1:].any())
+        has_verdict = (cases["confirmed"] | (cases["ending"] == Ending.DISMISSED))[-1:].any()
+        explanation.can_reopen, explanation.ring = bool(row["watch_settled"] or has_verdict), int(row["ring"])
         if row["watching"]:
             (explanation.watch,) = watches_at(self.state, partition, np.array([code]))
         if len(chains.rows[0]):
@@ -136,42 +105,32 @@ class Lookup:
         if what == "user":
             chains = found[1] if (found := self._user_with_ratings(name)) else None
         else:
-            partition, code = _locate(self.state.items, "item", name)
+            partition, code = locate(self.state.items, "item", name)
             chains = None if code == NONE else self._of_item(partition, partition.rows("items", np.array([code]))[0])
         if chains is None:
             return None
         frame = chains.frame if status is None else chains.frame.filter(status=status)
         return Ratings(len(frame), chains.named(latest_first(frame).slice(page.offset, page.limit)))
 
-    def audit(self, limit: int, user: str | None = None, item: str | None = None) -> list[AuditEntry]:
-        return audit_log(self.state, Page(limit), user, item).entries
+    def audit(
+        self, limit: int, user: str | None = None, item: str | None = None, by: str | None = None
+    ) -> list[AuditEntry]:
+        return audit_log(self.state, Page(limit), user, item, by).entries
 
-    def _of_item(self, partition: Partition, row: np.void) -> _Chains:
-        ratings = _standing(partition, row["latest_rating"], "earlier_of_item", self._depth)
-        return _Chains([partition], [ratings], self.state.scale)
+    def _of_item(self, partition: Partition, row: np.void) -> Chains:
+        ratings = standing(partition, row["latest_rating"], "earlier_of_item", self.depth)
+        return Chains([partition], [ratings], self.state.scale)
 
-    def _user_with_ratings(self, name: str) -> tuple[User, _Chains] | None:
-        home, code = _locate(self.state.users, "user", name)
+    def _user_with_ratings(self, name: str) -> tuple[User, Chains] | None:
+        home, code = locate(self.state.users, "user", name)
         rows = home.rows("users", np.array([code] if code != NONE else [], int))
         if not (rows["seen"] | rows["banned"]).any():
             return None
-        ratings, chains, depth = 0, [], max(1, self._depth // len(self.state.items))
+        ratings, chains, depth = 0, [], max(1, self.depth // len(self.state.items))
         for partition in self.state.items:
-            known, latest = partition.code("user", name), NONE
-            if known != NONE:
-                (rater,) = partition.rows("raters", np.array([known]))
-                ratings, latest = ratings + int(rater["ratings"]), rater["latest_rating"]
-            chains.append(_standing(partition, latest, "earlier_of_user", depth))
+            (rater,) = raters_named(partition, [name])
+            ratings += int(rater["ratings"])
+            chains.append(standing(partition, rater["latest_rating"], "earlier_of_user", depth))
         account = msgspec.structs.asdict(accounts_at(home, np.array([code]))[0])
         held = sum(int(are_held(chain).sum()) for chain in chains)
-        return User(**account, ratings=ratings, held=held), _Chains(self.state.items, chains, self.state.scale)
-
-
-def _locate(partitions: Sequence[Partition], what: str, name: str) -> tuple[Partition, int]:
-    partition = partitions[partition_of(name, len(partitions)) if len(partitions) > 1 else 0]
-    return partition, partition.code(what, name)
-
-
-def _standing(partition: Partition, latest: int, link: Link, depth: int) -> np.ndarray:
-    rows = partition.chain(int(latest), link, depth)[::-1]
-    return with_scores(rows[are_standing(rows)], lambda numbers: partition.rows("irregular", numbers))
+        return User(**account, ratings=ratings, held=held), Chains(self.state.items, chains, self.state.scale)

@@ -6,6 +6,7 @@ from typing import TypeVar
 import msgspec
 
 from truestar.report import lists
+from truestar.report.flag_filter import FlagFilter
 from truestar.report.lists import Page
 from truestar.report.lookup import Lookup
 from truestar.report.page import document
@@ -27,7 +28,7 @@ def report_html(snapshot: Snapshot) -> str:
     """The same text for the same state. Flagged and watched items get pages first, then the most corrected."""
     state = State.of(snapshot)
     lookup = Lookup(state, _LEDGER_ROWS)
-    raised, cleared = (lists.flag_queue(state, Page(_FLAGS), up) for up in (True, False))
+    raised, cleared = (lists.flag_queue(state, Page(_FLAGS), one) for one in (FlagFilter(), FlagFilter("cleared")))
     corrected, busiest = (lists.ranked_items(state, Page(_LISTED), by) for by in ("gap", "ratings"))
     flagged = [flag.item for flag in raised.flags + cleared.flags]
     items = {item.item: item for item in flagged + corrected.items + busiest.items}

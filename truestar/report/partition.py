@@ -10,7 +10,7 @@ from truestar.kernel.ids import NONE, Ids
 from truestar.scale import Scale
 from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
-Link = Literal["earlier_of_item", "earlier_of_user"]
+Link = Literal["earlier_of_item", "earlier_of_user", "earlier_of_review"]
 
 
 class Partition(Protocol):
@@ -23,8 +23,8 @@ class Partition(Protocol):
 
     def rows(self, table: str, numbers: np.ndarray) -> np.ndarray: ...
 
-    def chain(self, latest: int, link: Link, limit: int) -> np.ndarray:
-        """At most `limit` ledger rows, newest first."""
+    def chain(self, latest: int, link: Link, limit: int, table: str = "ledger") -> np.ndarray:
+        """At most `limit` rows, newest first."""
 
     def table(self, table: str, *fields: str) -> np.ndarray:
         """Every row, with at least the named fields; with none named, all of them."""
@@ -78,9 +78,9 @@ class _InMemory:
     def rows(self, table: str, numbers: np.ndarray) -> np.ndarray:
         return self._tables[table][numbers]
 
-    def chain(self, latest: int, link: Link, limit: int) -> np.ndarray:
-        ledger, found = self._tables["ledger"], np.empty(limit, np.int64)
-        return ledger.take(found[: _walk(ledger[link], latest, found)])
+    def chain(self, latest: int, link: Link, limit: int, table: str = "ledger") -> np.ndarray:
+        rows, found = self._tables[table], np.empty(limit, np.int64)
+        return rows.take(found[: _walk(rows[link], latest, found)])
 
     def table(self, table: str, *fields: str) -> np.ndarray:
         return self._tables[table]

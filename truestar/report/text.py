@@ -23,6 +23,9 @@ def item_lines(explanation: ItemExplanation) -> Iterator[str]:
         for name in ("holds", "weights", "prior"):
             yield f"  {name:<10} {getattr(parts, name):+z7.2f}"
         yield f"  reputation {item.reputation:7.2f}"
+    if item.recent is not None:
+        yield f"  recent     {item.recent:7.2f}"
+        yield f"  90% within {item.low:7.2f} to {item.high:.2f}"
     if (watch := explanation.watch) and watch.if_fake is not None:
         yield from ("", f"On watch for a {watch.direction}")
         scores = f"{watch.if_fake:.2f} if {watch.suspects:,} of them are fake, and {watch.if_real:.2f} if they are real"
@@ -41,7 +44,7 @@ def user_lines(explanation: UserExplanation) -> Iterator[str]:
     yield from _paragraph(" ".join(explanation.sentences))
     yield from _holds(explanation.holds)
     if ring:
-        yield from _section("Ring", [printable(member.user) for member in ring.members], ring.size)
+        yield from _section(f"Ring {user.ring}", [printable(member.user) for member in ring.members], ring.size)
     yield from _section("Ratings", [_rating(rating.item, rating) for rating in explanation.ratings], user.ratings)
     yield from _section("Moderation", [audit_line(entry) for entry in explanation.audit])
 
@@ -49,9 +52,11 @@ def user_lines(explanation: UserExplanation) -> Iterator[str]:
 def audit_line(entry: AuditEntry) -> str:
     received = entry.received or entry.time
     words = [moment(received), entry.action]
-    words += [f"{what} {name}" for what, name in (("item", entry.item), ("user", entry.user)) if name is not None]
+    named = {"item": entry.item, "user": entry.user, "ring": entry.ring}
+    words += [f"{what} {name}" for what, name in named.items() if name is not None]
     words += [f"{end} {moment(at)}" for end, at in (("from", entry.since), ("until", entry.until)) if at is not None]
     words += [f"dated {moment(entry.time)}"] if abs(entry.time - received) >= _SAME_MOMENT else []
+    words += ["(no effect)"] if entry.effect is False else []
     return printable("  ".join([*words, f"by {entry.by}{f': {entry.note}' if entry.note else ''}"]))
 
 

@@ -8,13 +8,17 @@ from msgspec import Struct
 
 from truestar.events.inputs import Action
 from truestar.events.outputs import FlagEvent
+from truestar.results.rings import RingCase
 from truestar.results.watches import Watch
 
 V = TypeVar("V")
 
 
 class Item(Struct):
-    """An item's scores. `mean` and `ratings` count held ratings too; `flags` and `watches` count past ones too."""
+    """An item's scores. `mean` and `ratings` count held ratings too; `flags` and `watches` count past ones too.
+
+    `recent` follows the latest ratings, and `low` to `high` is a 90% interval. `category` may be several, with `|`.
+    """
 
     item: str
     reputation: float | None
@@ -26,6 +30,10 @@ class Item(Struct):
     flagged: bool
     watches: int = 0
     watching: bool = False
+    recent: float | None = None
+    low: float | None = None
+    high: float | None = None
+    category: str | None = None
 
 
 class Account(Struct):
@@ -47,7 +55,10 @@ class User(Account):
 
 
 class JudgedRating(Struct):
-    """A standing rating. `weight` is 0 while it is held, and `risk` runs 0 to 1."""
+    """A standing rating. `weight` is 0 while it is held, and `risk` runs 0 to 1.
+
+    `quality`, from 0 to 5, is what its review's `votes` come to by their weights.
+    """
 
     user: str
     item: str
@@ -57,10 +68,27 @@ class JudgedRating(Struct):
     reason: str | None
     weight: float
     risk: float
+    quality: float = 2.5
+    votes: int = 0
+
+
+class CastVote(Struct):
+    """A standing vote on a review. Its `weight` runs 0 to 1, and is 0 while its voter is banned."""
+
+    voter: str
+    author: str
+    item: str
+    helpfulness: float
+    time: float | None
+    weight: float
 
 
 class AuditEntry(Struct, rename={"since": "from"}):
-    """A moderation command. `time` is its sender's word; `received` is its Kafka record's timestamp, if known."""
+    """A moderation command. `time` is its sender's word; `received` is its Kafka record's timestamp, if known.
+
+    `effect` is false if it changed nothing, and null if an earlier release logged it. An entry with both a `ring` and
+    a `user` is that member's share of a command on the ring.
+    """
 
     time: float
     action: Action
@@ -71,15 +99,24 @@ class AuditEntry(Struct, rename={"since": "from"}):
     by: str
     note: str | None
     received: float | None = None
+    ring: int | None = None
+    effect: bool | None = None
 
 
 class Flag(Struct):
-    """A flag as it stands now. `severity` is the share of the scale between the item's mean and its reputation."""
+    """A flag as it stands now. `severity` is the share of the scale between the item's mean and its reputation.
+
+    It is `handled` once confirmed, or once none of its ratings is `undecided`: neither banned nor ruled on. `ring` is
+    the ring that struck the item, or 0.
+    """
 
     item: Item
     case: FlagEvent
     severity: float
     confirmed: bool
+    handled: bool
+    undecided: int
+    ring: int
 
 
 class Parts(Struct):
@@ -118,10 +155,14 @@ class Histograms(Struct):
     before: list[int]
     during: list[int]
     held_during: list[int]
+    held_before: list[int]
 
 
 class ItemExplanation(Struct):
-    """Why an item's reputation differs from its mean. `held` and `audit` show only the latest entries."""
+    """Why an item's reputation differs from its mean. `held` and `audit` show only the latest entries.
+
+    `can_reopen` says that there is a confirmation or a dismissal to withdraw. `ring` struck the item, or is 0.
+    """
 
     item: Item
     parts: Parts
@@ -134,6 +175,8 @@ class ItemExplanation(Struct):
     history: History | None = None
     histograms: Histograms | None = None
     watch: Watch | None = None
+    can_reopen: bool = False
+    ring: int = 0
 
 
 class Ring(Struct):
@@ -152,6 +195,53 @@ class UserExplanation(Struct):
     ring: Ring | None
     ratings: list[JudgedRating]
     audit: list[AuditEntry]
+
+
+class ListedRing(RingCase, kw_only=True):
+    """A ring. `banned` counts its members who are, and `banned_with_it` the accounts that an unban of it would free."""
+
+    banned: int
+    banned_with_it: int
+
+
+class Target(Struct):
+    """An item that a ring struck: how many `ratings` it gave in lockstep, their `mean`, and how many are `held`."""
+
+    item: Item
+    ratings: int
+    mean: float
+    held: int
+
+
+class RingExplanation(ListedRing, kw_only=True):
+    """A ring with its `members`, least trusted first, and those members' coordinated `ratings` and their `votes`.
+
+    `members` also has accounts that left the ring while its ban is on them. The lists are bounded; the counts are not.
+    """
+
+    members: list[Account]
+    targets: list[Target]
+    ratings: list[JudgedRating]
+    votes: list[CastVote]
+    audit: list[AuditEntry]
+
+
+class ScoreChange(Struct):
+    """An item's reputation and its number of held ratings, now and after some commands."""
+
+    item: str
+    reputation: float | None
+    reputation_after: float | None
+    held: int
+    held_after: int
+
+
+class Preview(Struct):
+    """The largest changes, of `total` items that would change. Unless `complete`, not every rating could be read."""
+
+    total: int
+    changes: list[ScoreChange]
+    complete: bool
 
 
 class Totals(Struct):
@@ -190,6 +280,20 @@ class Watches(Struct):
 
     total: int
     watches: list[Watch]
+
+
+class Rings(Struct):
+    """One page of `total` rings."""
+
+    total: int
+    rings: list[ListedRing]
+
+
+class Votes(Struct):
+    """One page of `total` votes."""
+
+    total: int
+    votes: list[CastVote]
 
 
 class Ratings(Struct):

@@ -9,7 +9,8 @@ from truestar.events.batch import Kind
 from truestar.events.log import NO_TIME
 from truestar.kernel.ids import NONE
 from truestar.tables.erasures import ERASED_TEXT
-from truestar.tables.records import ERASED_USER
+from truestar.tables.outcomes import with_outcomes
+from truestar.tables.records import ERASED_USER, Outcome
 from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
 Texts = Callable[[str, np.ndarray], list[str]]
@@ -28,10 +29,11 @@ def receipt_order(rows: np.ndarray) -> np.ndarray:
 
 
 def audit_of(snapshot: Snapshot) -> pl.DataFrame:
-    return audit_frame((tables["audit"], _texts_in(tables)) for tables in snapshot.users)
+    audits = with_outcomes([own["audit"] for own in snapshot.users], (own["idle_commands"] for own in snapshot.items))
+    return audit_frame(zip(audits, map(texts_in, snapshot.users), strict=True))
 
 
-def _texts_in(tables: Tables) -> Texts:
+def texts_in(tables: Tables) -> Texts:
     return lambda what, codes: ids_in(tables, what).texts(codes)
 
 
@@ -55,5 +57,9 @@ def _entries(rows: np.ndarray, texts: Texts) -> pl.DataFrame:
         "by": named("text", rows["by"]),
         "note": named("text", rows["note"], None),
         "received": bound(np.where(rows["received"] == NO_TIME, np.nan, rows["received"])),
+        "ring": pl.Series(rows["ring"]).replace(0, None),
+        "effect": pl.Series(rows["outcome"] == Outcome.EFFECT, dtype=pl.Int8).scatter(
+            np.flatnonzero(rows["outcome"] == Outcome.UNKNOWN), None
+        ),
     }
     return pl.DataFrame(columns)

@@ -11,9 +11,12 @@ import polars as pl
 from truestar.events.log import NO_TIME
 from truestar.events.outputs import FlagEvent
 from truestar.kernel.grouping import pair_keys
+from truestar.results.audit import Texts, texts_in
 from truestar.results.outputs import DIGITS, flag_events
 from truestar.results.reasons import rating_reason
 from truestar.results.risk import risks_now, thin_shares
+from truestar.results.scores import scores_of
+from truestar.scale import Scale
 from truestar.tables.ledger import PRIOR_QUALITY, are_held, are_standing
 from truestar.tables.records import BANNED_MARK, STEPS, FlagState
 from truestar.tables.scores import with_scores
@@ -23,7 +26,7 @@ _STATUSES = pl.Series(["admitted", "held"])
 _CHUNK = 100_000
 
 
-def item_frame(rows: np.ndarray, names: pl.Series) -> pl.DataFrame:
+def item_frame(rows: np.ndarray, names: pl.Series, texts: Texts, scale: Scale) -> pl.DataFrame:
     ratings = np.where(rows["ratings"], rows["ratings"], np.nan)
     columns = {
         "item": names,
@@ -40,6 +43,8 @@ def item_frame(rows: np.ndarray, names: pl.Series) -> pl.DataFrame:
         "trust": rows["trust"].round(DIGITS),
         "watches": rows["watches"],
         "watching": rows["watching"].astype(np.int8),
+        **{name: score.round(DIGITS) for name, score in scores_of(rows, scale)._asdict().items()},
+        "category": _categories(rows["category"], texts),
     }
     return pl.DataFrame(columns).fill_nan(None)
 
@@ -60,7 +65,7 @@ def user_frame(rows: np.ndarray, names: pl.Series, ratings: np.ndarray, held: np
 
 
 def rating_frame(rows: np.ndarray, users: pl.Series, items: pl.Series, quality: np.ndarray) -> pl.DataFrame:
-    """Standing ledger rows `with_scores`, and each one's user, item and review quality. `risk` is left to add."""
+    """Standing ledger rows `with_scores`, and each one's user, item and review quality. Add `risk` and `votes`."""
     held = are_held(rows)
     columns = {
         "user": users,
@@ -83,7 +88,10 @@ def review_quality(reviews: np.ndarray) -> np.ndarray:
 
 def items_of(snapshot: Snapshot) -> pl.DataFrame:
     """By id. Items that have no rating and were never flagged are left out."""
-    frames = [item_frame(tables["items"], ids_in(tables, "item").series()) for tables in snapshot.items]
+    frames = [
+        item_frame(tables["items"], ids_in(tables, "item").series(), texts_in(tables), snapshot.scale)
+        for tables in snapshot.items
+    ]
     return pl.concat(frames).filter((pl.col("ratings") > 0) | (pl.col("flags") > 0)).sort("item")
 
 
@@ -118,12 +126,14 @@ def ratings_of(snapshot: Snapshot, spell: Callable[[pl.Series], pl.Series] = pl.
             rows = tables["ledger"][start : start + _CHUNK]
             standing = are_standing(rows)
             rows = with_scores(rows if standing.all() else rows[standing], tables["irregular"].take)
-            quality = np.full(len(rows), PRIOR_QUALITY)
+            quality, votes = np.full(len(rows), PRIOR_QUALITY), np.zeros(len(rows), np.int32)
             if len(reviews):
                 nearest = np.searchsorted(voted, _pairs(rows)).clip(max=len(voted) - 1)
-                quality = np.where(voted[nearest] == _pairs(rows), qualities[nearest], quality)
+                has_votes = voted[nearest] == _pairs(rows)
+                quality, votes = np.where(has_votes, qualities[nearest], quality), has_votes * reviews["votes"][nearest]
             frame = rating_frame(rows, users.gather(rows["user"]), items.gather(rows["item"]), quality)
-            yield frame.with_columns(risk=risks_now(rows, trust[rows["user"]], thin[rows["item"]], snapshot.scale))
+            risks = risks_now(rows, trust[rows["user"]], thin[rows["item"]], snapshot.scale)
+            yield frame.with_columns(risk=risks, votes=votes)
 
 
 def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
@@ -133,6 +143,12 @@ def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
         for tables in snapshot.items
         for event in flag_events(tables[table], ids_in(tables, "item"), snapshot.scale)
     ]
+
+
+def _categories(stored: np.ndarray, texts: Texts) -> pl.Series:
+    distinct, which = np.unique(np.append(0, stored), return_inverse=True)
+    names = [None, *(text or None for text in texts("text", distinct[1:] - 1))]
+    return pl.Series(names, dtype=pl.String).gather(which[1:])
 
 
 def _pairs(rows: np.ndarray) -> np.ndarray:

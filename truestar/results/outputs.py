@@ -1,24 +1,42 @@
 """The output events of an item step."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from truestar.engine.items import ItemStep
 from truestar.events.outputs import Decision, Evidence, FlagEvent, Outputs, ReputationChange
 from truestar.kernel.ids import Ids
 from truestar.results.reasons import RELEASED, case_reason, rating_reason
+from truestar.results.scores import scores_of
 from truestar.scale import Scale
 from truestar.tables.ledger import are_held
-from truestar.tables.records import BANNED_MARK, Cause, Ending
+from truestar.tables.records import BANNED_MARK, Cause, Ending, FlagState
 
 DIGITS = 6
 """Decimals of a published score. Sums of fractional ratings are not exact beyond these."""
 
 
-def take_outputs(step: ItemStep) -> Outputs:
-    """What happened since the step was last saved. Call it once, before saving: it notes what was published."""
+def take_outputs(step: ItemStep, overdue: Sequence[int] = ()) -> Outputs:
+    """What happened since the step was last saved. Call it once, before saving: it notes what was published.
+
+    The `overdue` items get a change however little their rows differ from their last.
+    """
     flags = step.tables["flags"]
     events = flag_events(flags.rows[flags.saved :], step.item_names.ids, step.scale)
-    return Outputs(_take_changes(step), events, _decisions(step))
+    return Outputs(_take_changes(step, np.array(overdue, np.int64)), events, _decisions(step))
+
+
+def changed_items(step: ItemStep) -> np.ndarray:
+    """Since the step was last saved."""
+    table = step.tables["items"]
+    return np.append(table.edited(), np.arange(table.saved, len(table)))
+
+
+def are_unpublished(step: ItemStep, codes: np.ndarray) -> np.ndarray:
+    """Whether each item's row is newer than its last change."""
+    rows = step.tables["items"].rows
+    return (rows["version"][codes] != rows["published_version"][codes]) & (rows["ratings"][codes] > 0)
 
 
 def flag_events(cases: np.ndarray, items: Ids, scale: Scale) -> list[FlagEvent]:
@@ -45,21 +63,36 @@ def flag_event(case: np.void, item: str, scale: Scale) -> FlagEvent:
     )
 
 
-def _take_changes(step: ItemStep) -> list[ReputationChange]:
+def _take_changes(step: ItemStep, overdue: np.ndarray) -> list[ReputationChange]:
     table = step.tables["items"]
-    codes = np.append(table.edited(), np.arange(table.saved, len(table)))
-    rows = table.rows
+    table.note_changes(overdue)
+    codes, rows = changed_items(step), table.rows
     now, before = rows["reputation"][codes].round(DIGITS), rows["published"][codes]
     # Rounding hides up to half a last digit, which must not let the table drift a whole step from the topic.
     moved = (now != before) & (np.abs(now - before) + 10.0**-DIGITS >= step.settings.publish_step)
     due = moved | (np.isnan(now) != np.isnan(before)) | (rows["held"][codes] != rows["published_held"][codes])
+    if len(overdue):
+        due |= np.isin(codes, overdue) & are_unpublished(step, codes)
+    if not due.any():
+        return []
     codes, now, before = codes[due], now[due], before[due]
-    ratings, held = rows["ratings"][codes], rows["held"][codes]
-    rows["published"][codes], rows["published_held"][codes] = now, held
-    mean = (rows["total"][codes] / np.where(ratings, ratings, np.nan)).round(DIGITS)
-    scores = (_with_none(column) for column in (now, before, mean))
-    rest = (column.tolist() for column in (ratings, held, rows["version"][codes], rows["time"][codes]))
-    return list(map(ReputationChange, step.item_names.ids.texts(codes), *scores, *rest))
+    items = rows.take(codes)
+    rows["published"][codes], rows["published_held"][codes] = now, items["held"]
+    rows["published_version"][codes] = items["version"]
+    mean = (items["total"] / np.where(items["ratings"], items["ratings"], np.nan)).round(DIGITS)
+    columns = [
+        *map(_with_none, (now, before, mean)),
+        *(items[name].tolist() for name in ("ratings", "held", "version", "time")),
+        *(_with_none(score.round(DIGITS)) for score in scores_of(items, step.scale)),
+        _case_sizes(step, items),
+    ]
+    return list(map(ReputationChange, step.item_names.ids.texts(codes), *columns))
+
+
+def _case_sizes(step: ItemStep, items: np.ndarray) -> list[int | None]:
+    sizes, flagged = np.full(len(items), None), items["flag"] != FlagState.DOWN
+    sizes[flagged] = step.tables["cases"].rows["held"][items["case"][flagged]].tolist()
+    return sizes.tolist()
 
 
 def _with_none(numbers: np.ndarray) -> list[float | None]:

@@ -29,6 +29,7 @@ _ENDINGS = {
     Ending.TURNED: "Later evidence no longer points to a campaign; its ratings were released.",
     Ending.OVER: "The campaign is over; its ratings stay held.",
     Ending.DISMISSED: "A moderator dismissed the flag; its ratings were released.",
+    Ending.WITHDRAWN: "A moderator withdrew the confirmation; the item is on watch again.",
 }
 RELEASED = "the evidence against it no longer holds"
 _WORTH_SAYING = 1.0
@@ -74,9 +75,9 @@ def _grounds(case: np.void, scale: Scale) -> str:
         test = "beta-distribution test" if cause == Cause.BETA else "process-control test"
         return f"The {test} finds the item's ratings exceptionally {side} for this site. That alone holds none."
     if cause == Cause.LOCKSTEP:
-        return f"{case['held']} {side} ratings{_period(case)} came from a ring of accounts that rate in lockstep."
+        return f"{case['held']} {side} ratings{period_of(case)} came from a ring of accounts that rate in lockstep."
     sentences = [
-        f"{case['matching']} of {case['among']} ratings{_CROWDS[cause]}{_period(case)} were {_values(case, scale)},"
+        f"{case['matching']} of {case['among']} ratings{_CROWDS[cause]}{period_of(case)} were {_values(case, scale)},"
         f" where {_percent(case['usual_share'])} is usual for this item."
     ]
     if case["rate_evidence"] >= _WORTH_SAYING:
@@ -104,7 +105,7 @@ def _percent(share: float) -> str:
     return f"{share:.0%}" if share >= 0.01 else "under 1%"
 
 
-def _period(case: np.void) -> str:
+def period_of(case: np.void) -> str:
     if case["until"] == NO_TIME:
         return ""
     first, last = (_date(case[end]) for end in ("since", "until"))

@@ -25,7 +25,10 @@ class Settings(Section):
     refine: bool = setting(True, "Run the whole-graph pass.")
     detectors: tuple[str, ...] = setting((), "Published detectors that also raise flags.", choices=DETECTORS)
     seed: int = setting(0, "Seed of everything random.", low=0, high=2**31 - 1)
-    publish_step: float = setting(0.01, "Stars that a reputation must move before a change is published.", low=0)
+    publish_step: float = setting(
+        0.01, "Stars that a reputation must move for a change to be published at once.", low=0
+    )
+    half_life_days: float = setting(90.0, "Days over which a rating's part in `recent` halves.", low=0.001, high=1e6)
     broker: str | None = setting(None, "Kafka bootstrap servers, as HOST:PORT with commas between.")
     redis: str | None = setting(None, "Redis URL; `rediss://` for TLS, `redis+sentinel://` for Sentinel.", secret=True)
     partitions: int | None = setting(

@@ -40,7 +40,7 @@ class Topics(Section):
     prefix: str = setting("", "Put before every topic's name, and the consumer group's.")
     ratings: str = setting("ratings", "Input: ratings.")
     votes: str = setting("votes", "Input: helpfulness votes.")
-    catalog: str = setting("catalog", "Input: release and registration dates.")
+    catalog: str = setting("catalog", "Input: categories, and release and registration dates.")
     commands: str = setting("commands", "Input: moderation.")
     reputation_changes: str = setting("reputation-changes", "Output: scores, compacted by item.")
     flagged_items: str = setting("flagged-items", "Output: flags raised and cleared.")
@@ -64,6 +64,7 @@ class Worker(Section):
 
     batch_events: int = setting(4096, "Events that intake takes from one input partition at a time.", low=1)
     linger: float = setting(0.02, "Least seconds between a stage's batches when it has caught up.", low=0, high=10)
+    publish_seconds: float = setting(1.0, "Seconds that a change smaller than `publish_step` waits to go out.", low=0)
     level_patience: float = setting(30.0, "Seconds that a backlog waits for a silent partition to keep level.", low=0)
     refine_every: float = setting(300.0, "Most seconds that new input waits for a refinement pass.", low=0)
     refine_idle: float = setting(2.0, "Seconds without input after which a pass starts sooner.", low=0)

@@ -11,7 +11,7 @@ def open_case(tables: ItemTables, code: int, direction: int, cause: int, since: 
     """Start a case. Fill in its evidence, then `report` it."""
     item = edit(tables.items, code)
     item.case, item.flag = append(tables.cases), FlagState.OPEN
-    item.flags += 1
+    item.flags, item.watch_settled = item.flags + 1, False
     case = tables.cases.at[item.case]
     case.item, case.direction, case.cause, case.since, case.until = code, direction, cause, since, since
     case.after_row, case.first_arrival = item.closed_through, item.arrivals
@@ -40,7 +40,7 @@ def begin_watch(tables: ItemTables, code: int) -> Record:
     item = edit(tables.items, code)
     if not item.watching:
         item.watch, item.watching = append(tables.watches), True
-        item.watches += 1
+        item.watches, item.watch_settled = item.watches + 1, False
         tables.watches.at[item.watch].item, tables.watches.at[item.watch].time = code, item.time
     return edit(tables.watches, item.watch)
 
@@ -62,6 +62,8 @@ def close_case(tables: ItemTables, code: int, ending: int, time: float) -> None:
         if ending == Ending.OVER:
             item.flag = FlagState.KEPT
         return
+    if ending != Ending.TURNED:
+        item.undecided, item.undecided_after = 0, item.latest_rating
     item.flag, case.ending, case.confirmed = FlagState.DOWN, ending, False
     report(tables, item, time)
 

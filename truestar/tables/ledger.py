@@ -11,7 +11,7 @@ from truestar.kernel.table import Record, append, edit
 from truestar.tables.partition import ItemTables
 from truestar.tables.records import BANNED_MARK, VOID_MARK, WATCHED_MARK, Ruling
 from truestar.tables.rules import Rules, bin_of
-from truestar.tables.scores import value_of
+from truestar.tables.scores import first_time_of, value_of
 
 PRIOR_QUALITY = 2.5
 """A review starts in the middle of the vote scale, as if one vote had put it there (Sim 2017)."""
@@ -65,12 +65,50 @@ def _count_by_account(tables: ItemTables, rater: Record, ratings: int) -> None:
 
 
 @inlined
-def _add_weight(item: Record, rating: Record, weight: float, value: float) -> None:
+def _add_recent(item: Record, weight: float, value: float, time: float) -> None:
+    """The sums stand at the time of the latest rating in them, so their order of arrival does not matter."""
+    faded = np.exp2(-abs(time - item.recent_time) / item.half_life)
+    if time > item.recent_time:
+        item.recent_weight *= faded
+        item.recent_total *= faded
+        item.recent_time, faded = time, 1.0
+    item.recent_weight += faded * weight
+    item.recent_total += faded * weight * value
+
+
+@inlined
+def _add_weight(tables: ItemTables, item: Record, rating: Record, sign: int, value: float) -> None:
+    weight = sign * np.float64(rating.weight)
     item.weight += weight
     item.weighted_total += weight * value
+    item.weighted_squares += weight * value * value
+    item.squared_weights += sign * weight * weight
     if rating.marks & WATCHED_MARK:
         item.watched_weight += weight
         item.watched_total += weight * value
+    _add_recent(item, weight, value, first_time_of(tables.irregular, rating))
+
+
+@inlined
+def _is_undecided(item: Record, rating: Record) -> bool:
+    if rating.hold == 0 or rating.ruling != Ruling.NONE or rating.marks & BANNED_MARK:
+        return False
+    return rating.earlier_of_item >= item.undecided_after
+
+
+@part
+def recount(tables: ItemTables, item: Record) -> None:
+    """Sum again what depends on a starting point that may have moved: the recent ratings, and the undecided."""
+    item.recent_weight, item.recent_total, item.recent_time = 0.0, 0.0, -math.inf
+    item.half_life, item.undecided, row = tables.rules.half_life, 0, item.latest_rating
+    while row != NONE:
+        rating = tables.ledger.at[row]
+        if stands(rating):
+            item.undecided += _is_undecided(item, rating)
+            if not is_held(rating):
+                time = first_time_of(tables.irregular, rating)
+                _add_recent(item, np.float64(rating.weight), value_of(tables.irregular, rating), time)
+        row = rating.earlier_of_item
 
 
 @inlined
@@ -83,9 +121,10 @@ def tally(tables: ItemTables, rating: Record, sign: int) -> None:
     item.histogram[bin_of(tables.rules, value)] += sign
     if is_held(rating):
         item.held += sign
+        item.undecided += sign * _is_undecided(item, rating)
     else:
         item.admitted_total += sign * value
-        _add_weight(item, rating, sign * np.float64(rating.weight), value)
+        _add_weight(tables, item, rating, sign, value)
     rater.ratings += sign
     site.ratings += sign
     _count_by_account(tables, rater, sign)
@@ -153,16 +192,19 @@ def restate(tables: ItemTables, row: int, hold: int, ruling: int, marks: int, ti
         rescore(tables.rules, tables.items.at[rating.item], time)
 
 
-@inlined
+@part
 def reweigh(tables: ItemTables, row: int, weight: float) -> None:
     """Change a standing rating's weight. The caller rescores the item."""
     rating = tables.ledger.at[row]
-    before = np.float64(rating.weight)
-    rating.weight = weight
-    if rating.weight != before:
-        item = edit(tables.items, edit(tables.ledger, row).item)
-        if not is_held(rating):
-            _add_weight(item, rating, rating.weight - before, value_of(tables.irregular, rating))
+    if np.float32(weight) == rating.weight:
+        return
+    item, value = edit(tables.items, edit(tables.ledger, row).item), value_of(tables.irregular, rating)
+    if is_held(rating):
+        rating.weight = weight
+    else:
+        _add_weight(tables, item, rating, -1, value)
+        rating.weight = weight
+        _add_weight(tables, item, rating, 1, value)
 
 
 @inlined

@@ -60,6 +60,15 @@ class Ending(IntEnum):
     TURNED = 1  # the evidence no longer holds
     OVER = 2  # the campaign stopped; its ratings stay held
     DISMISSED = 3
+    WITHDRAWN = 4  # it was a watch that a moderator confirmed, and is one again
+
+
+class Outcome(IntEnum):
+    """Whether a command changed anything."""
+
+    UNKNOWN = 0  # it was logged before outcomes were
+    EFFECT = 1
+    NO_EFFECT = 2
 
 
 # Every partition of both steps has all erasures.
@@ -78,6 +87,24 @@ USER = np.dtype(
         ("trust", "<f4"),
         ("seen", "?"),  # has rated or voted
         ("banned", "?"),
+        ("last_ring", "<i4"),  # which it may since have left
+        ("banned_with", "<i4"),  # the ring whose ban this is, or 0
+    ]
+)
+# Row k is the ring whose id is k + 1, as the last pass that found it saw it. Only the first partition has these.
+RING = np.dtype(
+    [
+        ("found", "<f8"),  # the site's latest event time when it was first found
+        ("since", "<f8"),  # its first and last coordinated rating or vote
+        ("until", "<f8"),
+        ("evidence", "<f8"),  # in nats; NaN for a ring of voters, as are the next two
+        ("gap", "<f8"),  # in stars
+        ("purity", "<f8"),
+        ("size", "<i4"),
+        ("targets", "<i4"),
+        ("ratings", "<i4"),  # coordinated
+        ("votes", "<i4"),  # on each other's reviews
+        ("active", "?"),  # the latest pass found it
     ]
 )
 SEEN = np.dtype([("user", "<i4"), ("item", "<i4")])
@@ -94,6 +121,9 @@ AUDIT = np.dtype(
         ("note", "<i4"),
         ("kind", "u1"),
         ("received", "<f8"),  # its record's timestamp, or NO_TIME if that is not known
+        ("ticket", "<u8"),  # what other partitions know it by, or 0: see outcomes.py
+        ("ring", "<i4"),  # with a user, this entry is that member's share of a command on the ring
+        ("outcome", "u1"),
     ]
 )
 ERASED_USER = -2
@@ -152,6 +182,18 @@ ITEM = np.dtype(
         ("watched_weight", "<f8"),  # the part of `weight` and of `weighted_total` that the watch is about
         ("watched_total", "<f8"),
         ("if_fake", "<f8"),  # the reputation without that part, while it is watched
+        ("published_version", "<i8"),
+        ("weighted_squares", "<f8"),  # the sum of weight * value ** 2
+        ("squared_weights", "<f8"),
+        ("recent_weight", "<f8"),  # as `weight` and `weighted_total`, each rating faded by its age at `recent_time`
+        ("recent_total", "<f8"),
+        ("recent_time", "<f8"),
+        ("half_life", "<f8"),  # the seconds by which those sums were made
+        ("undecided", "<i4"),  # automatic holds after the next ledger row, on which no moderator has acted
+        ("undecided_after", "<i4"),
+        ("ring", "<i4"),  # the one with the most coordinated ratings here, or 0
+        ("category", "<i4"),  # 1 more than its code in the texts, or 0
+        ("watch_settled", "?"),  # a moderator's latest verdict was on the watch
     ]
 )
 # An item partition's copy of what it last heard of a user.
@@ -167,6 +209,7 @@ RATER = np.dtype(
         ("latest_vote", "<i4"),
         ("in_ring", "?"),
         ("banned", "?"),
+        ("latest_review", "<i4"),
     ]
 )
 # The ledger, in order of arrival: a row's number is also the site's clock.
@@ -189,9 +232,20 @@ BANNED_MARK, LOCKSTEP_MARK, RETURNING_MARK = 1, 2, 4
 VOID_MARK = 8  # It does not stand: it is a retraction, or was replaced or erased.
 WEIGHED_MARK = 16  # by a whole-graph method
 WATCHED_MARK = 32  # It may have been added, but is not held.
-IRREGULAR = np.dtype([("value", "<f8"), ("time", "<f8")])
+DISMISSED_MARK = 64  # Its release came with a dismissal, and goes when that is withdrawn.
+IRREGULAR = np.dtype([("value", "<f8"), ("time", "<f8"), ("first_time", "<f8")])
 # Votes summed by review. One can exist before its rating.
-REVIEW = np.dtype([("weight", "<f8"), ("total", "<f8"), ("user", "<i4"), ("item", "<i4")])
+REVIEW = np.dtype(
+    [
+        ("weight", "<f8"),
+        ("total", "<f8"),
+        ("user", "<i4"),
+        ("item", "<i4"),
+        ("votes", "<i4"),  # that are in the sums
+        ("latest_vote", "<i4"),
+        ("earlier_of_user", "<i4"),
+    ]
+)
 VOTE = np.dtype(
     [
         ("time", "<f8"),
@@ -200,6 +254,7 @@ VOTE = np.dtype(
         ("user", "<i4"),
         ("review", "<i4"),
         ("earlier_of_user", "<i4"),
+        ("earlier_of_review", "<i4"),
     ]
 )
 # A moderator's ruling that also awaits ratings yet to arrive.

@@ -17,11 +17,12 @@ class Rules(NamedTuple):
     thin_ratings: float
     full_trust: float
     idle_seconds: float
+    half_life: float  # in seconds, of a rating's part in `recent`
 
     @classmethod
     def of(cls, settings: Settings, scale: Scale, prior_weight: float) -> "Rules":
         kinds = settings.guard.thin_ratings, settings.guard.full_trust, settings.guard.idle_days * DAY
-        return cls(*map(float, (scale.low, scale.high, prior_weight, *kinds)))
+        return cls(*map(float, (scale.low, scale.high, prior_weight, *kinds, settings.half_life_days * DAY)))
 
 
 @inlined

@@ -2,14 +2,14 @@
 
 From the top, a word has 32 bits of epoch seconds, 22 bits of a second, and 10 bits that pick a value from `LEVELS`.
 That is exact for any time from 2004 to 2106, and for whole seconds from 1970. A pair that does not fit is a row of the
-`irregular` table, and its word has that row's number in place of the time.
+`irregular` table, and its word has that row's number in place of the time. So is a rating that was repeated later.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from truestar.kernel.compiled import inlined
+from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record, Rows, append, edit
 from truestar.tables.records import RATING
 
@@ -68,7 +68,27 @@ def set_score(irregular: Rows, rating: Record, value: float, time: float) -> Non
         rating.score = np.uint64(upper) << np.uint64(_LEVEL_BITS) | np.uint64(level)
     if level == _IRREGULAR:
         pair = edit(irregular, int(upper))
-        pair.value, pair.time = value, time
+        pair.value, pair.time, pair.first_time = value, time, time
+
+
+@inlined
+def first_time_of(irregular: Rows, rating: Record) -> float:
+    """Its time before any repeat, since sending a rating again must not make it count as new."""
+    upper, level = _split(rating.score)
+    return irregular.at[upper].first_time if level == _IRREGULAR else upper / _TICKS_PER_SECOND
+
+
+@part
+def repeat_at(irregular: Rows, rating: Record, time: float) -> None:
+    upper, level = _split(rating.score)
+    if time == time_of(irregular, rating):
+        return
+    if level != _IRREGULAR:
+        pair = irregular.at[append(irregular)]
+        pair.value, pair.first_time = value_of(irregular, rating), time_of(irregular, rating)
+        upper = np.int64(irregular.size[0] - 1)
+        rating.score = np.uint64(upper) << np.uint64(_LEVEL_BITS) | np.uint64(_IRREGULAR)
+    edit(irregular, int(upper)).time = time
 
 
 def values_and_times(words: np.ndarray, read_irregular: ReadIrregular) -> tuple[np.ndarray, np.ndarray]:

@@ -58,6 +58,23 @@ def test_holding_and_releasing_a_period_and_one_rating(live, run):
     assert [(entry["action"], entry["from"]) for entry in entries][1:] == [("release", None), ("hold", 1717286400)]
 
 
+def test_reopening_and_commands_without_effect(live, run):
+    def held():
+        return live.client.get("/api/items/urn")["held"]
+
+    live.client.post("ratings", {"user": "potter", "item": "urn", "rating": 3})
+    live.settle()
+    run("moderate", "hold", "urn", "--all", "--by", "undoer")
+    run("moderate", "reopen", "urn", "--by", "undoer")
+    assert held() == 1
+    run("moderate", "reopen", "urn", "--all", "--by", "undoer")
+    assert held() == 0
+    run("moderate", "ban", "--ring", 77, "--by", "undoer")
+    lines = run("moderate", "log", "--by", "undoer").splitlines()
+    assert ["(no effect)" in line for line in lines] == [True, False, True, False] and "ban  ring 77" in lines[0]
+    assert "either a user or --ring" in run("moderate", "ban", status=2)
+
+
 def test_an_erased_id_is_gone_from_redis_and_from_exports(live, run, tmp_path):
     def stored():
         with Redis.from_url(live.pipeline.redis_url) as redis:

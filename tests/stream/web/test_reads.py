@@ -67,7 +67,7 @@ def test_the_queue_is_by_severity(live, snapshot):
 def test_every_read_answers_as_the_openapi_document_says(live):
     document = live.client.get("/openapi.json")
     for path, methods in document["paths"].items():
-        if (
+        if path != "/api/rings/{id}" and (  # These workers do not refine; the console's tests have a ring.
             content := methods.get("get", {})
             .get("responses", {})
             .get("200", {})
@@ -76,6 +76,7 @@ def test_every_read_answers_as_the_openapi_document_says(live):
         ):
             name = "영화" if "user" in path else TARGET
             query = {"id": name} if "explanations" in path else {"item": name} if "ratings" in path else {}
+            query = {"voter": "영화"} if "votes" in path else query
             answer = live.client.get(path.format(id=quote(name, safe="")), **query)
             jsonschema.validate(answer, content["schema"] | {"components": document["components"]})
 
@@ -97,7 +98,13 @@ def test_every_read_answers_as_the_openapi_document_says(live):
         ("/api/items?by=colour", 400, "by"),
         ("/api/flags?stat=raised", 400, "unknown field stat"),
         ("/api/events?topic=ratings", 400, "topic"),
-        ("/api/votes", 405, "method not allowed"),
+        ("/api/flags?from=soon", 400, "from is not epoch seconds"),
+        ("/api/flags?cause=malice", 400, "cause"),
+        ("/api/rings/7", 404, "no ring 7"),
+        ("/api/rings/seven", 400, "id"),
+        ("/api/votes?item=x", 400, "either a voter, or an item and an author"),
+        ("/api/votes?voter=nobody", 404, "no user"),
+        ("/api/commands", 405, "method not allowed"),
         ("/elsewhere", 404, "not found"),
     ],
     ids=lambda value: str(value)[:40],

@@ -2,6 +2,7 @@
 
 from truestar import Result, Settings
 from truestar.engine.items import ItemStep
+from truestar.engine.refinement.advice import advise
 from truestar.engine.users import UserStep
 from truestar.events.routing import route
 from truestar.events.wire import pack, unpack
@@ -21,6 +22,11 @@ class Partitioned:
         for number, part in route(batch, len(self.users), "users").items():
             for target, onward in route(self.users[number].apply(unpack(pack(part))), len(self.items), "items").items():
                 self.items[target].apply(unpack(pack(onward)))
+        return self
+
+    def refine(self):
+        for stage, number, batch in advise(self.snapshot(), self.items[0].settings):
+            getattr(self, stage)[number].apply(unpack(pack(batch)))
         return self
 
     def snapshot(self):

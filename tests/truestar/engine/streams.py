@@ -31,7 +31,7 @@ _EVENTS = [
     _on("votes", voter=USERS, author=USERS, item=ITEMS, deleted=st.just(True)),
     _command("ban", "unban", user=USERS),
     _command("erase", user=USERS),
-    _command("hold", "release", user=USERS, item=ITEMS),
+    _command("hold", "release", "reopen", user=USERS, item=ITEMS),
 ]
 STREAMS = st.lists(
     st.sampled_from([0, 0, 0, 0, 1, 1, 1, 2, 3, 4, 5, 6]).flatmap(_EVENTS.__getitem__), min_size=10, max_size=60
@@ -58,3 +58,10 @@ def run(events, method="guard", size=10**9, scale=None):
 
 def contents(pipeline):
     return [{name: rows.tobytes() for name, rows in step.rows().items()} for step in (pipeline.users, pipeline.items)]
+
+
+def load(step, source):
+    """Fill a new step with another's rows, as a restart would."""
+    for name, table in step.tables.items():
+        table.clear()
+        table.extend(source.tables[name].rows)

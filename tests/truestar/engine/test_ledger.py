@@ -39,6 +39,8 @@ class Plain:
         if action in ("hold", "release"):
             pair = user, event["item"]
             (self.waiting if self.ratings.get(pair, (0, None))[1] is None else self.rulings)[pair] = action
+        elif action == "reopen":
+            self.rulings[user, event["item"]] = self.waiting[user, event["item"]] = None
         elif action == "ban":
             self.banned.add(user)
         else:

@@ -87,8 +87,31 @@ def test_values():
 def test_catalog():
     values = record("catalog"), b'{"item": "y", "category": "Pens"}', b'{"user": 7, "registered": 6}'
     events, refused = decode("catalog", *values)
-    found = [(event["kind"], event["item"], event["user"], event["since"]) for event in events]
+    found = [(e["kind"], e["item"], e["user"], e["since"]) for e in events if e["kind"] != Kind.ITEM_CATEGORY]
     assert (found, refused) == ([(Kind.ITEM_RELEASED, "x", None, 5), (Kind.USER_REGISTERED, None, "7", 6)], [])
+    assert [event["item"] for event in events if event["kind"] == Kind.ITEM_CATEGORY] == ["x", "y"]
+
+
+@pytest.mark.parametrize(
+    ("topic", "event"),
+    [
+        ("catalog", {"item": "x", "released": 5, "category": {"id": 3}}),
+        ("catalog", {"item": "x", "released": 5, "category": "long" * 300}),
+        ("catalog", {"user": "u", "registered": 5, "category": "Pens"}),
+        ("commands", {"action": "ban", "user": "u", "by": "m", "ring": 3}),
+        ("commands", {"action": "dismiss", "item": "x", "by": "m", "ring": [3]}),
+    ],
+)
+def test_an_optional_field_that_cannot_be_used_is_ignored_and_counted(topic, event):
+    decoder = Decoder(Settings())
+    batch, refused = decoder.decode(topic, [json.dumps(event).encode()], [0])
+    assert (batch.events["activity"].tolist(), refused, decoder.ignored_fields) == ([0], [], 1)
+
+
+@pytest.mark.parametrize("ring", [0, -1, 2**31, 1.5, True, "one", "9" * 5000])
+def test_a_ring_is_named_by_its_number(ring):
+    _, refused = decode("commands", json.dumps({"action": "ban", "by": "m", "ring": ring}).encode())
+    assert "ring is not a ring's id" in str(refused)
 
 
 def test_commands():

@@ -9,6 +9,8 @@ from click.testing import CliRunner
 
 from stream.cli import main
 from tests.shop import AWKWARD_IDS, TARGET
+from tests.truestar.engine.streams import run
+from truestar import Scale
 from truestar.engine.local import LocalPipeline
 from truestar.events.decode import Decoder
 from truestar.report.folder import Folder
@@ -70,6 +72,30 @@ def test_the_history_follows_the_ratings_and_ends_at_the_scores(lookup, result):
     for counts, some in ((explanation.histograms.before, before), (explanation.histograms.during, during)):
         assert counts == [(some["rating"] == stars).sum() for stars in range(1, 6)]
     assert sum(explanation.histograms.held_during) == explanation.item.held
+
+
+@pytest.mark.parametrize(
+    ("scale", "values", "bars"),
+    [
+        ((1, 5), [5, 5], [1, 2, 3, 4, 5]),
+        ((1, 5), [3.5, 5], [1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5]),
+        ((0.5, 5), [3, 5], [1, 2, 3, 4, 5]),
+        ((0.5, 5), [0.5, 3], [k / 2 for k in range(1, 11)]),
+        ((1, 10), [3, 10], list(range(1, 11))),
+        ((0, 100), [37, 100], list(range(0, 101, 10))),
+        ((-10, 10), [-10, 1], list(range(-10, 11, 2))),
+    ],
+)
+def test_a_histogram_has_round_values_of_the_scale(scale, values, bars):
+    pipeline = run([("ratings", rating) for rating in ratings_of(values, [1, 2])], scale=Scale(*scale))
+    histograms = Lookup(State.of(pipeline.snapshot()), 10).item_explanation("x").histograms
+    assert (histograms.values, sum(histograms.before)) == (bars, 2)
+
+
+def test_held_ratings_are_marked_outside_a_suspect_period_too():
+    hold = {"action": "hold", "item": "x", "user": 0, "by": "ops"}
+    histograms = lookup_after(ratings_of([1, 1, 4], [1, 2, 3]), [hold]).item_explanation("x").histograms
+    assert (histograms.before, histograms.held_before) == ([2, 0, 0, 1, 0], [1, 0, 0, 0, 0])
 
 
 def test_reading_only_the_latest_ratings_keeps_the_figures_and_says_so(lookup):

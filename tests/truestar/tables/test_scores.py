@@ -39,6 +39,6 @@ def test_every_level_fits_the_word_at_a_usual_time(time):
 
 def test_a_repeat_and_an_erasure_leave_no_earlier_pair_behind():
     repeats = [rating("a", math.pi, 1_700_000_000 + k) for k in range(3)]
-    assert run(repeats).items.rows()["irregular"].tolist() == [(math.pi, 1_700_000_002)]
+    assert run(repeats).items.rows()["irregular"].tolist() == [(math.pi, 1_700_000_002, 1_700_000_000)]
     (pair,) = run([*repeats, ("commands", {"action": "erase", "user": "a", "by": "m"})]).items.rows()["irregular"]
-    assert np.isnan(pair["value"]) and pair["time"] == 0
+    assert np.isnan(pair["value"]) and pair["time"] == pair["first_time"] == 0

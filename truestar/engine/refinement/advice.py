@@ -7,7 +7,9 @@ import numpy as np
 
 from truestar import methods
 from truestar.engine.refinement.joined_log import JoinedLog, Part
+from truestar.engine.refinement.rings import FoundRings
 from truestar.events.batch import Batch, Kind, blank_events
+from truestar.events.log import DAY
 from truestar.kernel.ids import NONE
 from truestar.methods.interface import WholeGraph
 from truestar.settings import Settings
@@ -39,9 +41,11 @@ def advise(snapshot: Snapshot, settings: Settings) -> Iterator[Advice]:
     if not len(accounts := joined.users):
         return
     verdict = method.refine(WholeGraph(joined.log, _standings_on_site(snapshot, accounts), joined.held()), settings)
-    for name in ("trust", "conduct", "ring"):
+    for name in ("trust", "conduct"):
         if (column := getattr(verdict, name)) is not None:
             accounts[name] = column
+    rings = FoundRings(joined.log, verdict, accounts["last_ring"], snapshot.users[0]["rings"])
+    accounts["ring"], struck_by = rings.of_user, rings.of_item()
     yield from _to_users(snapshot, accounts)
     detected = _detect(joined, settings)
     lockstep, weight = (
@@ -54,11 +58,14 @@ def advise(snapshot: Snapshot, settings: Settings) -> Iterator[Advice]:
             _messages(Kind.SITE_FIGURE, value=sum(figures) - figures[number]) if len(figures) > 1 else (),
             _vote_weights(part, vote_weight[number]) if vote_weight else (),
             _rating_weights(part, weight[number]) if weight else (),
-            _reviews(part, accounts, lockstep[number], _have_stale_priors(snapshot, part)) if lockstep else (),
+            _targets(part, struck_by[part.items]),
+            _reviews(part, accounts, lockstep[number], _are_stale(snapshot, part, settings)) if lockstep else (),
             _detections(part, *detected) if settings.detectors else (),
         ]
         users, items = ids_in(part.tables, "user"), ids_in(part.tables, "item")
         yield from (Advice("items", number, Batch(events, users, items)) for kind in messages for events in kind)
+    if len(changes := rings.changes()):  # Last, so that whoever hears of a ring finds its members and its holds.
+        yield Advice("users", 0, changes)
 
 
 def _standings_on_site(snapshot: Snapshot, users: np.ndarray) -> np.ndarray:
@@ -131,12 +138,18 @@ def _detections(part: Part, direction: np.ndarray, cause: np.ndarray) -> Iterato
     return _messages(Kind.DETECTED, item=changed, value=direction[changed], extra=cause[changed])
 
 
-def _have_stale_priors(snapshot: Snapshot, part: Part) -> np.ndarray:
-    """Per item: whether the site's mean has moved enough since it was judged to show in its score."""
+def _targets(part: Part, rings: np.ndarray) -> Iterator[np.ndarray]:
+    changed = np.flatnonzero(rings != part.tables["items"]["ring"])
+    return _messages(Kind.TARGET, item=changed, extra=rings[changed])
+
+
+def _are_stale(snapshot: Snapshot, part: Part, settings: Settings) -> np.ndarray:
+    """Per item: whether the half-life has changed since it was judged, or the site's mean enough to show."""
     total, admitted = (sum(tables["site"][name][0] for tables in snapshot.items) for name in ("total", "admitted"))
     items = part.tables["items"]
     gap = np.abs(items["prior"] - total / max(1, admitted)) / (1 + items["weight"])
-    return (items["ratings"] > 0) & (gap > _PRIOR_STEP * snapshot.scale.span)
+    stale = (gap > _PRIOR_STEP * snapshot.scale.span) | (items["half_life"] != settings.half_life_days * DAY)
+    return (items["ratings"] > 0) & stale
 
 
 def _reviews(part: Part, users: np.ndarray, lockstep: np.ndarray, due: np.ndarray) -> Iterator[np.ndarray]:

@@ -45,7 +45,9 @@ class GuardMethod(Method):
 
         found = analyse(graph.log, graph.held, settings)
         trust = graph.standing * found.conduct
-        return Verdict(trust, found.conduct, found.ring, found.lockstep, vote_weight=found.vote_weight)
+        return Verdict(
+            trust, found.conduct, found.ring, found.lockstep, vote_weight=found.vote_weight, ring_signs=found.signs
+        )
 
 
 METHOD = GuardMethod()

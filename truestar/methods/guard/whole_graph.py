@@ -22,13 +22,14 @@ class Findings(NamedTuple):
     lockstep: np.ndarray  # bool per rating: a ring's work on one of its targets, as opposed to its cover
     conduct: np.ndarray  # float32 per user, above 0 and at most 1
     vote_weight: np.ndarray  # float32 per vote, 0 to 1
+    signs: np.ndarray  # per ring: the evidence, gap and purity of its strongest bloc of raters, or NaN
 
 
 def analyse(log: Log, held: np.ndarray, settings: Settings) -> Findings:
     """Analyse a settled log. `held` marks the ratings that the item scan holds."""
     graph = of_ratings(log, held)
     lockstep, crews = np.zeros(len(held), bool), []
-    for found in find_rings(graph, settings.rings):
+    for found in (blocs := find_rings(graph, settings.rings)):
         lockstep[found.rows] = True
         crews.append(graph.log_user[found.members])
 
@@ -43,7 +44,10 @@ def analyse(log: Log, held: np.ndarray, settings: Settings) -> Findings:
     conduct = np.where(ring > 0, np.float32(1 - settings.rings.ring_cost), np.float32(1))
     if len(held):
         conduct[graph.log_user] *= judge_conduct(graph, held | lockstep, settings.rings)
-    return Findings(ring, lockstep, conduct.clip(LEAST_CONDUCT), vote_weight)
+    signs = np.full((ring.max(initial=0), 3), np.nan)
+    for found in sorted(blocs, key=lambda bloc: bloc.signs.evidence):
+        signs[ring[graph.log_user[found.members[0]]] - 1] = found.signs.evidence, found.signs.gap, found.signs.purity
+    return Findings(ring, lockstep, conduct.clip(LEAST_CONDUCT), vote_weight, signs.round(2))
 
 
 def _number_rings(crews: list[np.ndarray], log: Log) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from truestar.methods.guard.rings.blocs import FEWEST_HITS, Bloc, bloc_of, choose_targets
 from truestar.methods.guard.rings.leads import find_leads
 from truestar.methods.guard.rings.opinions import Opinions
-from truestar.methods.guard.rings.signs import is_ring, signs_of
+from truestar.methods.guard.rings.signs import Signs, is_ring, signs_of
 from truestar.settings.refinement import Rings
 
 SLACK = (3.0, 3.0, 1.5, 0.0, 0.0, 0.0, 0.0)
@@ -30,6 +30,7 @@ ROUND_COST, TARGET_COST = 2_000, 200
 class FoundRing(NamedTuple):
     members: np.ndarray  # users of the graph
     rows: np.ndarray  # their coordinated opinions
+    signs: Signs
 
 
 def find_rings(graph: Opinions, settings: Rings) -> list[FoundRing]:
@@ -47,8 +48,8 @@ def find_rings(graph: Opinions, settings: Rings) -> list[FoundRing]:
             activity = graph.activity[lead]
             bloc, cost = follow(graph, lead[activity <= BUSY_FACTOR * np.median(activity)], settings)
             ring = None
-            if bloc and is_ring(signs_of(graph, bloc), settings):
-                ring = _round_up(graph, bloc, site_bands, settings)
+            if bloc and is_ring(signs := signs_of(graph, bloc), settings):
+                ring = _round_up(graph, bloc, signs, site_bands, settings)
             if ring and len(ring.members) >= settings.min_accounts and not marked[ring.rows].all():
                 rings.append(ring)
                 caught[ring.members] = marked[ring.rows] = True
@@ -84,7 +85,7 @@ def _likely_members(bloc: Bloc, slack: float) -> np.ndarray:
     return bloc.audience.users[(bloc.odds > needed) & (bloc.hits >= (1 if slack else FEWEST_HITS))]
 
 
-def _round_up(graph: Opinions, bloc: Bloc, site_bands: np.ndarray, settings: Rings) -> FoundRing:
+def _round_up(graph: Opinions, bloc: Bloc, signs: Signs, site_bands: np.ndarray, settings: Rings) -> FoundRing:
     """Once a ring is certain, settle who is in it, now also by how like the others each is in activity.
 
     Accounts made in one batch are alike, and on most sites few others are like them: one hit can then be enough.
@@ -96,7 +97,7 @@ def _round_up(graph: Opinions, bloc: Bloc, site_bands: np.ndarray, settings: Rin
     work = audience.rows[joins[audience.who] & audience.takes_stance & audience.in_window]
     members = audience.users[joins]
     rows = np.concatenate([bloc.targets.rows, work, choose_targets(graph, members, settings).rows])
-    return FoundRing(members, np.unique(rows[np.isin(graph.user[rows], members)]))
+    return FoundRing(members, np.unique(rows[np.isin(graph.user[rows], members)]), signs)
 
 
 def _band(activity: np.ndarray) -> np.ndarray:
