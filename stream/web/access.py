@@ -3,9 +3,9 @@
 On loopback anyone on the machine may read, so a request must name the machine as its host: a page that has pointed
 its own domain at 127.0.0.1 does not. Where a token is set, all else under /api/ needs it: writes, and reads on another
 address or through a proxy. A proxy may leave no sign, so `web.require_token` demands it of every read.
+So do named tokens, each of which may write only what its role allows.
 """
 
-import hmac
 import ipaddress
 import re
 from collections.abc import Iterator
@@ -15,14 +15,15 @@ from aiohttp import HttpVersion11, web
 from aiohttp.typedefs import Handler, Middleware
 
 from stream.web.errors import RequestError
+from stream.web.tokens import Caller, bearer_of, callers_by_token
 from truestar.errors import TruestarError
 from truestar.settings import Settings
 
 PREVIEW_PATH = "/api/preview"
 """It takes a post, but only reads."""
+CALLER = web.RequestKey("caller", Caller)
 
 _HOST_AND_PORT = re.compile(r"(?:\[(?P<bracketed>[0-9a-f:.]+)\]|(?P<name>[\w.-]*))(?::(?P<port>\d{1,5}))?", re.I | re.A)
-_TOKEN = re.compile(r"[!-~]+")
 _LAST_PORT = 65_535
 _STRONG_LENGTH = 16  # characters: 64 bits in hexadecimal, too many to guess although no rate is limited
 _STRONG_VARIETY = 6  # different characters; a random token all but always has more
@@ -49,16 +50,14 @@ def listening_address(settings: Settings) -> Address:
     >>> str(listening_address(Settings(http="8080")))
     '127.0.0.1:8080'
     """
-    given, token = settings.http or "", settings.web.token
+    given, has_token = settings.http or "", bool(callers_by_token(settings.web))
     parts = _HOST_AND_PORT.fullmatch(f":{given}" if given.isdigit() else given)
     if not (parts and parts["port"] and int(parts["port"]) <= _LAST_PORT):
         raise TruestarError(f"--http {given!r} is not HOST:PORT, such as 127.0.0.1:8080")
     address = Address(parts["bracketed"] or parts["name"] or "127.0.0.1", int(parts["port"]))
-    if token and not _TOKEN.fullmatch(token):
-        raise TruestarError("web.token must be printable ASCII without spaces, since it travels in a header")
-    if settings.web.require_token and not token:
+    if settings.web.require_token and not has_token:
         raise TruestarError("web.require_token is on, but there is no token: set TRUESTAR_WEB_TOKEN")
-    if not (token or is_loopback(address.host)):
+    if not (has_token or is_loopback(address.host)):
         raise TruestarError(
             f"refusing to serve on {address} without a token: set TRUESTAR_WEB_TOKEN, or use 127.0.0.1:{address.port}"
         )
@@ -67,20 +66,22 @@ def listening_address(settings: Settings) -> Address:
 
 def weaknesses(settings: Settings) -> Iterator[str]:
     """What to warn of at start."""
-    token = settings.web.token
-    if not token:
+    callers = callers_by_token(settings.web)
+    if not callers:
         yield (
             "The API has no token, so whoever reaches it, also through a proxy, can read and write. "
             "To close it, set TRUESTAR_WEB_TOKEN and web.require_token."
         )
         return
-    if is_loopback(listening_address(settings).host) and not settings.web.require_token:
+    if _is_open_to_direct_reads(settings):
         yield (
             "Reads on loopback need no token, and a proxy that leaves no sign would open them to its clients. "
             "Behind a proxy, set web.require_token."
         )
-    if len(token) < _STRONG_LENGTH or len(set(token)) < _STRONG_VARIETY:
-        yield f"web.token is easy to guess. Use {_STRONG_LENGTH} or more random characters: openssl rand -hex 16"
+    for token, caller in callers.items():
+        if len(token) < _STRONG_LENGTH or len(set(token)) < _STRONG_VARIETY:
+            which = "web.token" if caller.name is None else f"The token of {caller.name!r}"
+            yield f"{which} is easy to guess. Use {_STRONG_LENGTH} or more random characters: openssl rand -hex 16"
 
 
 def is_loopback(host: str) -> bool:
@@ -91,9 +92,9 @@ def is_loopback(host: str) -> bool:
 
 
 def gate(settings: Settings) -> Middleware:
-    local, token = is_loopback(listening_address(settings).host), settings.web.token
+    local, callers = is_loopback(listening_address(settings).host), callers_by_token(settings.web)
     proxy_hosts = {host.lower() for host in settings.web.hosts}
-    open_to_direct_reads = local and not settings.web.require_token
+    open_to_direct_reads = _is_open_to_direct_reads(settings)
 
     @web.middleware
     async def admit(request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -104,11 +105,20 @@ def gate(settings: Settings) -> Middleware:
         if posts and _is_cross_site(request):
             raise RequestError(403, "another site's page may not write here")
         private = request.path.startswith("/api/") and not (open_to_direct_reads and _seems_direct(request))
-        if token and (writes or private) and not _bears(request, token):
-            raise RequestError(401, "this needs the header Authorization: Bearer TOKEN, with the token in web.token")
+        bearer = bearer_of(request.headers.get("Authorization", ""), callers)
+        if callers and (writes or private) and bearer is None:
+            raise RequestError(401, "this needs the header Authorization: Bearer TOKEN, from web.token or web.tokens")
+        request[CALLER] = caller = bearer or Caller()
+        needed = "moderator" if request.path == "/api/commands" else "producer"
+        if writes and caller.role not in (None, needed):
+            raise RequestError(403, f"this needs a {needed}'s token, and yours is a {caller.role}'s")
         return await handler(request)
 
     return admit
+
+
+def _is_open_to_direct_reads(settings: Settings) -> bool:
+    return is_loopback(listening_address(settings).host) and not (settings.web.require_token or settings.web.tokens)
 
 
 def _host_of(request: web.Request) -> str:
@@ -130,8 +140,3 @@ def _is_cross_site(request: web.Request) -> bool:
         return site != "same-origin"
     origin = request.headers.get("Origin")
     return origin is not None and origin.partition("://")[2].lower() != request.headers.get("Host", "").lower()
-
-
-def _bears(request: web.Request, token: str) -> bool:
-    scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-    return scheme.lower() == "bearer" and given.isascii() and hmac.compare_digest(given.strip(), token)

@@ -13,6 +13,7 @@ from stream.web.errors import Problem
 from stream.web.health import Checks, Health
 from stream.web.queries import EventsQuery, Query
 from stream.web.reads import READS, PipelineStatus, query_of
+from stream.web.tokens import Caller
 from stream.web.writes import POSTED, Accepted
 from truestar.events.inputs import INPUTS
 from truestar.report.views import Preview
@@ -22,12 +23,13 @@ Json = dict[str, Any]
 _ABOUT = (
     "Scores, flags and explanations, and a way in for events. Any worker answers for any key. Percent-encode an id in "
     "a path; the ids `.` and `..` work only as query parameters. Writes need the token where one is set, and so do "
-    "reads, unless they come straight to loopback and `web.require_token` is off."
+    "reads, unless they come straight to loopback and `web.require_token` is off. With named tokens every read needs "
+    "one, events need a producer's and commands a moderator's, whose name becomes their `by`."
 )
 _FAILURES = {
     "400": "A parameter, or the body, cannot be read.",
     "401": "The token is missing or wrong.",
-    "403": "The request came by way of another site.",
+    "403": "The request came by way of another site, or the token's role does not allow it.",
     "404": "No such id.",
     "413": "The body is too large, or has too many events.",
     "414": "The path or the query is longer than the longest ids need.",
@@ -76,6 +78,8 @@ def openapi_document() -> Json:
         paths[path] = {"get": _operation(read.__name__, read, responses, parameters=_parameters(query, path))}
     responses = {"200": schemas.body(PipelineStatus, "The answer."), **_failures()}
     paths["/api/status"] = {"get": _operation("get_status", "Throughput and lag of all workers together.", responses)}
+    responses = {"200": schemas.body(Caller, "The answer."), **_failures()}
+    paths["/api/whoami"] = {"get": _operation("whoami", "The name and role of the token given.", responses)}
     responses = {"200": _text("text/event-stream", _EVENTS), **_failures()}
     follow = _operation(
         "follow_events", "Output as server-sent events.", responses, parameters=_parameters(EventsQuery)
@@ -89,6 +93,7 @@ def openapi_document() -> Json:
     responses = {"200": schemas.body(Preview, "The answer."), **_failures("413", "415", "422")}
     about = "How commands would change scores. Nothing is sent, so this needs only the right to read."
     paths[PREVIEW_PATH] = {"post": _operation("preview", about, responses, requestBody=schemas.posted("commands"))}
+    schemas.components["Command"]["required"].remove("by")  # A named token supplies it.
     for name, check in (("healthz", Checks.alive), ("readyz", Checks.ready)):
         responses = {"200": schemas.body(Health, "Well."), "503": schemas.body(Health, "Unwell.")}
         paths[f"/{name}"] = {"get": _operation(name, check, responses, security=[])}

@@ -16,7 +16,7 @@ from redis import Redis
 from state.connection import connect, explained
 from stream.kafka.cluster import Cluster
 from stream.runtime.monitor import Monitor
-from stream.web.access import PREVIEW_PATH, Address, gate, listening_address, weaknesses
+from stream.web.access import CALLER, PREVIEW_PATH, Address, gate, listening_address, weaknesses
 from stream.web.asyncapi import asyncapi_document
 from stream.web.errors import errors_as_json, json_response
 from stream.web.events import EventStreams
@@ -105,6 +105,10 @@ def _add_reads(
     async def handle_preview(request: web.Request) -> web.Response:
         return await answer(preview, (await posts.read("commands", request))[1])
 
+    async def whoami(request: web.Request) -> web.Response:
+        return json_response(request[CALLER])
+
+    app.router.add_get("/api/whoami", whoami)
     app.router.add_post(PREVIEW_PATH, handle_preview)
     for path, read in READS.items():
         app.router.add_get(path.replace("{id}", _ANY_ID), functools.partial(handle, read))

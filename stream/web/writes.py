@@ -5,6 +5,7 @@ from aiohttp import web
 
 from stream.clients.submit import Submitter
 from stream.kafka.cluster import Cluster
+from stream.web.access import CALLER
 from stream.web.errors import Refused, RequestError, json_response
 from truestar.events.batch import Batch
 from truestar.settings import Settings
@@ -33,6 +34,8 @@ class Posts:
         values = _split(await self._body(request))
         if len(values) > self._limits.body_records:
             raise RequestError(413, f"a post has at most {self._limits.body_records} events (web.body_records)")
+        if topic == "commands" and (name := request[CALLER].name) is not None:
+            values = [_signed(value, name) for value in values]
         batch, refusals = self._submitter.decode(topic, values)
         if refusals:
             raise RequestError(422, f"nothing was sent: {refusals[0][1]}", [Refused(*one) for one in refusals])
@@ -46,6 +49,14 @@ class Posts:
             return await request.read()
         except web.HTTPRequestEntityTooLarge:
             raise RequestError(413, f"a body has at most {self._limits.body_bytes} bytes (web.body_bytes)") from None
+
+
+def _signed(command: bytes, name: str) -> bytes:
+    """With the token's name as `by`, whatever it says there. What is not an object is left to be refused."""
+    try:
+        return msgspec.json.encode({**msgspec.json.decode(command, type=dict[str, msgspec.Raw]), "by": name})
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        return command
 
 
 def _split(body: bytes) -> list[bytes]:

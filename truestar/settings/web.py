@@ -10,6 +10,9 @@ class Web(Section):
     """Access and bounds."""
 
     token: str | None = setting(None, "Bearer token for writes, and for reads not straight to loopback.", secret=True)
+    tokens: tuple[str, ...] = setting(
+        (), "Named tokens, each NAME:ROLE:TOKEN, for a `reader`, a `producer` or a `moderator`.", secret=True
+    )
     require_token: bool = setting(False, "Demand the token for reads on loopback too, since a proxy may leave no sign.")
     hosts: tuple[str, ...] = setting((), "Host names, besides loopback's, under which a proxy serves a loopback port.")
     body_bytes: int = setting(2**20, "Bytes in a request's body.", low=64)
