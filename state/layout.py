@@ -16,6 +16,7 @@ DEPLOYMENT = "truestar:deployment"
 COMMITS = "truestar:commits"
 WATERMARKS = "truestar:reach"
 REFINEMENT = "truestar:refinement"
+ALERTS = "truestar:alerts"
 STAGED = "truestar:staged"
 TURN = "truestar:turn"
 

@@ -25,7 +25,7 @@ class Monitor:
     joined: bool = False  # a member of the consumer group, and not rebalancing
     events: Counter[str] = field(default_factory=Counter)  # accepted, by input topic
     # changes, holds, releases, flags_raised, flags_cleared, watches, dead_letters, future_times, ignored_fields,
-    # refinements, refinement_failures, fenced
+    # refinements, refinement_failures, fenced, alerts, alert_failures
     counts: Counter[str] = field(default_factory=Counter)
     on_commit: list[Callable[[str, float], object]] = field(default_factory=list)  # given the stage and seconds taken
 

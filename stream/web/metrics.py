@@ -22,6 +22,8 @@ _COUNTERS = {
     "ignored_fields": ("ignored_fields", "Optional fields that could not be used, in records that were accepted."),
     "refinements": ("refinements", "Refinement passes finished."),
     "refinement_failures": ("refinement_failures", "Refinement passes that failed."),
+    "alerts": ("alerts", "Alerts that a destination took."),
+    "alert_failures": ("alert_failures", "Tries to send an alert that failed."),
     "fenced": ("fenced", "Partitions let go because another worker had claimed them."),
 }
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import msgspec
 
+from stream.alerts.messages import Alert
 from stream.web.access import PREVIEW_PATH
 from stream.web.errors import Problem
 from stream.web.health import Checks, Health
@@ -42,6 +43,11 @@ _EVENTS = (
     "Each message's `event` is an output topic's name and its `data` the JSON that /asyncapi.json describes. Nothing "
     "is replayed: once the response has begun, read the state that you need. A client that falls behind is cut off."
 )
+_WEBHOOK_HEADERS = {
+    "webhook-id": "The same for each try of one alert.",
+    "webhook-timestamp": "Epoch seconds of this try.",
+    "webhook-signature": "`v1,` and the HMAC-SHA256 of `ID.TIMESTAMP.BODY` in base64, for each of `alerts.secrets`.",
+}
 
 
 class _Schemas:
@@ -99,11 +105,13 @@ def openapi_document() -> Json:
         paths[f"/{name}"] = {"get": _operation(name, check, responses, security=[])}
     responses = {"200": _text("text/plain", "Prometheus's text format.")}
     paths["/metrics"] = {"get": _operation("metrics", "This worker's metrics.", responses, security=[])}
+    webhooks = {kind.__name__: {"post": _webhook(kind, schemas)} for kind in typing.get_args(Alert)}
     return {
         "openapi": "3.1.0",
         "info": {"title": "Truestar", "version": version("truestar"), "description": _ABOUT},
         "security": [{"token": []}, {}],
         "paths": paths,
+        "webhooks": webhooks,
         "components": {
             "responses": {code: schemas.body(Problem, about) for code, about in _FAILURES.items()},
             "schemas": schemas.components,
@@ -116,6 +124,16 @@ def _operation(name: str, about: object, responses: Json, **more: object) -> Jso
     """`about` is the summary, or a function that has it as its docstring."""
     summary = about if isinstance(about, str) else inspect.getdoc(about)
     return {"operationId": name, "summary": summary, **more, "responses": responses}
+
+
+def _webhook(alert: type, schemas: _Schemas) -> Json:
+    headers = [
+        {"name": name, "in": "header", "required": True, "description": about, "schema": {"type": "string"}}
+        for name, about in _WEBHOOK_HEADERS.items()
+    ]
+    responses = {"2XX": {"description": "Taken."}, "default": {"description": "It will be sent again."}}
+    body = schemas.body(alert, "A Standard Webhook, sent to each of `alerts.webhooks`.")
+    return _operation(alert.__name__, alert, responses, parameters=headers, requestBody=body, security=[])
 
 
 def _text(media_type: str, about: str) -> Json:

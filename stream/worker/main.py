@@ -10,6 +10,8 @@ from dataclasses import replace
 from state.connection import connect, connect_async, explained
 from state.deployment import check_current
 from stream.agents import create_app
+from stream.alerts.destinations import destinations
+from stream.alerts.sender import Alerter
 from stream.app.transport import BatchApp
 from stream.kafka.cluster import Cluster
 from stream.kafka.topics import provide_topics
@@ -35,6 +37,7 @@ async def run_worker(settings: Settings, *, rebuild: bool = False, accept_loss: 
         from stream.web.access import listening_address  # slow to import
 
         listening_address(settings)
+    destinations(settings.alerts)  # A setting that cannot work is refused before anything starts.
     redis, monitor = connect(settings.redis), Monitor()
     async with contextlib.AsyncExitStack() as stack:
         stack.enter_context(explained(redis))
@@ -61,7 +64,7 @@ class Worker:
     def __init__(self, app: BatchApp, context: Context, cluster: Cluster) -> None:
         self.app, self._context, self._cluster = app, context, cluster
         self._stopping = asyncio.Event()
-        self._refiner = Refiner(context, cluster, is_ours=lambda: 0 in app.stages["items"].table.owned)
+        self._refiner, self._alerter = Refiner(context, cluster, self._leads), Alerter(context, self._leads)
         app.on_assignment = self._on_assignment
 
     async def run(self) -> None:
@@ -69,9 +72,10 @@ class Worker:
             asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
         settings = self._context.settings
         log.info("Joining group %s, with method %s and scale %s.", self.app.conf.id, settings.method, settings.scale)
+        await self._alerter.open()
         await self.app.join()
         chores = (self._keep_house, self._watch_deployment, self._log_progress, keep_tuned, self._refiner.run)
-        beside = [asyncio.create_task(chore()) for chore in (*chores, self._stopping.wait)]
+        beside = [asyncio.create_task(chore()) for chore in (*chores, self._alerter.run, self._stopping.wait)]
         feeds = [asyncio.create_task(self.app.feed(agent, self._stopping)) for agent in self.app.stages]
         try:
             done, _ = await asyncio.wait([*feeds, *beside], return_when=asyncio.FIRST_COMPLETED)
@@ -85,6 +89,10 @@ class Worker:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_LEAVE_SECONDS):
                     await self.app.leave()
+
+    def _leads(self) -> bool:
+        """One worker does what is done once for the deployment."""
+        return 0 in self.app.stages["items"].table.owned
 
     async def _drain(self, feeds: list[asyncio.Task[None]]) -> None:
         log.info("Stopping: finishing the batches in hand.")

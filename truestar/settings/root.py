@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from truestar.scale import Scale
+from truestar.settings.alerts import Alerts
 from truestar.settings.field import Section, setting
 from truestar.settings.guard import Guard
 from truestar.settings.inputs import Fields, Limits, Registry
@@ -52,3 +53,4 @@ class Settings(Section):
     worker: Worker = field(default_factory=Worker)
     web: Web = field(default_factory=Web)
     registry: Registry = field(default_factory=Registry)
+    alerts: Alerts = field(default_factory=Alerts)

@@ -1,0 +1,1 @@
+"""Word of flags, watches and rings, sent to webhooks and to Slack."""
