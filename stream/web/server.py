@@ -148,7 +148,7 @@ def _add_watch(app: web.Application, settings: Settings, monitor: Monitor) -> No
 
 
 def _add_documents(app: web.Application, settings: Settings) -> None:
-    page = document("Truestar", "actions.js", "live.js", connect="'self'")
+    page = document("Truestar", "actions.js", "selection.js", "live.js", connect="'self'")
     policy = {"Content-Security-Policy": f"{page.policy}; frame-ancestors 'none'"}
     app.router.add_get("/", _answering(lambda: web.Response(text=page.html, content_type="text/html", headers=policy)))
     app.router.add_get("/openapi.json", _answering(lambda: json_response(openapi_document())))

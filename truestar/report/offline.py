@@ -1,5 +1,6 @@
 """report.html: the console's pages over a bounded extract of a result."""
 
+import functools
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -11,9 +12,11 @@ from truestar.report.lists import Page
 from truestar.report.lookup import Lookup
 from truestar.report.page import document
 from truestar.report.partition import State
+from truestar.report.rings import ring_explanation, ring_list
 from truestar.report.views import ItemExplanation
 from truestar.tables.snapshot import Snapshot
 
+K = TypeVar("K")
 P = TypeVar("P")
 
 _FLAGS = 100  # raised, and as many cleared
@@ -21,7 +24,7 @@ _LISTED = 300  # items by each ranking, and users
 _UNFLAGGED_PAGES = 10
 _USER_PAGES = 30
 _LEDGER_ROWS = 100_000  # read for one page
-_PAGE_BYTES = 750_000  # for all items' pages, and as much for users'
+_PAGE_BYTES = 750_000  # for all items' pages, and as much for users' and for rings'
 
 
 def report_html(snapshot: Snapshot) -> str:
@@ -40,20 +43,23 @@ def report_html(snapshot: Snapshot) -> str:
     ringed = [account.user for account in accounts.users if account.ring]
     suspects = _held_raters(item_pages)
     others = [account.user for account in accounts.users[:_UNFLAGGED_PAGES]]
+    rings = ring_list(state, Page(_FLAGS))
     extract = {
         "totals": lists.totals(state),
         "flags": {"raised": raised, "cleared": cleared},
         "watches": watched,
+        "rings": rings,
         "items": {"total": corrected.total, "items": list(items.values())},
         "users": accounts,
         "audit": lists.audit_log(state, Page(_LISTED)),
         "item_pages": item_pages,
+        "ring_pages": _pages(functools.partial(ring_explanation, lookup), [ring.ring for ring in rings.rings]),
         "user_pages": _pages(lookup.user_explanation, (ringed[: _USER_PAGES // 2] + suspects + others)[:_USER_PAGES]),
     }
     return document("Truestar report", "offline.js", data=msgspec.json.encode(extract)).html
 
 
-def _pages(explain: Callable[[str], P | None], names: Iterable[str]) -> list[P]:
+def _pages(explain: Callable[[K], P | None], names: Iterable[K]) -> list[P]:
     pages, size = [], 0
     for name in dict.fromkeys(names):
         if size < _PAGE_BYTES and (page := explain(name)):

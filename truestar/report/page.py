@@ -7,7 +7,7 @@ from string import Template
 from typing import NamedTuple
 
 _STYLES = ("layout.css", "controls.css", "content.css", "phone.css")
-_SHARED_SCRIPTS = ("dom.js", "charts.js", "tables.js", "details.js", "pages.js")
+_SHARED_SCRIPTS = ("dom.js", "charts.js", "tables.js", "filters.js", "details.js", "rings.js", "pages.js")
 
 
 class Document(NamedTuple):

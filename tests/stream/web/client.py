@@ -62,9 +62,9 @@ async def serving(live, overrides, monitor=None):
             yield session
 
 
-def start_workers(pipeline, count):
+def start_workers(pipeline, count, clients=None):
     """A client for each, once all are ready."""
-    clients = [Client() for _ in range(count)]
+    clients = clients or [Client() for _ in range(count)]
     workers = [pipeline.start_worker("--http", client.address) for client in clients]
     for worker, client in zip(workers, clients, strict=True):
         worker.wait_until(lambda c=client: listening(c.port) and c.ask("/readyz").status == 200, START_SECONDS)

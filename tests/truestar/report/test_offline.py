@@ -47,8 +47,11 @@ def test_a_user_is_shown_with_their_ring(browser, tmp_path):
     truestar.replay(pl.concat([log, pl.DataFrame(rows, log.schema, orient="row")])).write(tmp_path / "out")
     assert {member.user for member in Folder(tmp_path / "out").user_explanation("crew3").ring.members} == crew
     browser.driver.get((tmp_path / "out" / "report.html").as_uri() + "#/user?id=crew3")
-    browser.see("Their ring: 15 accounts")
+    browser.see("Ring 1: 15 accounts")
     assert crew <= set(browser.text("td .id").split())
+    browser.click("h2 a", "Ring 1")
+    browser.until(lambda: len(browser.all("circle")) == len(rows))
+    assert not browser.all("main button, main input")
 
 
 def test_a_report_of_nothing(browser, tmp_path):

@@ -2,7 +2,7 @@
 
 const shown = { address: null, content: null, request: 0 };
 
-/** Load the page again, and redraw it only if it changed. If that fails, what is on show stays. */
+/** Load the page again, and redraw it only if it changed. If that fails, or a filter is in use, it stays as it is. */
 async function refresh() {
   const [address, request] = [location.hash, ++shown.request];
   const [, given, query] = address.match(/^#\/(\w*)\??(.*)$/) ?? [];
@@ -17,6 +17,8 @@ async function refresh() {
     [content, draw] = [error.message, () => card(null, empty(h("bdi.id", sentence(error.message))))];
   }
   if (request !== shown.request || (address === shown.address && content === shown.content)) return;
+  if (address === shown.address && document.activeElement.matches(".filters :is(input, select)")) return;
+  if (address !== shown.address) source.actions?.unpick();
   document.getElementById("page").replaceChildren(h("div", draw()));
   if (address !== shown.address) scrollTo(0, 0);
   Object.assign(shown, { address, content });

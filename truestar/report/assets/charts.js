@@ -35,13 +35,19 @@ function linePath(xs, values, y) {
     .join("");
 }
 
+const timeNames = (first, last) => (last - first > 5 * 86400 ? day : (time) => minute(time).slice(5));
+
+function axisLabels(first, last, x, width, y, name = timeNames(first, last)) {
+  const steps = first === last ? 0 : Math.max(1, Math.floor(Math.min(width / 160, last - first)));
+  return Array.from({ length: steps + 1 }, (_, k) => {
+    const at = first + ((last - first) * k) / (steps || 1);
+    return svg("text", { x: x(at), y, "text-anchor": k === 0 ? "start" : k === steps ? "end" : "middle" }, name(at));
+  });
+}
+
 function historyChart({ timed, at, reputation, mean, suspect }) {
   const [height, first, last] = [250, at[0], at.at(-1)];
-  const name = !timed
-    ? (number) => `#${count(Math.round(number))}`
-    : last - first > 5 * 86400
-      ? day
-      : (time) => minute(time).slice(5);
+  const name = timed ? timeNames(first, last) : (number) => `#${count(Math.round(number))}`;
   const scores = [...reputation, ...mean].filter((value) => value != null);
   const ticks = roundTicks(Math.min(...scores), Math.max(...scores));
   const readout = h("span.readout");
@@ -49,8 +55,6 @@ function historyChart({ timed, at, reputation, mean, suspect }) {
     const [right, floor] = [width - MARGIN.right, height - MARGIN.bottom];
     const [x, y] = [linear(first, last, MARGIN.left, right), linear(ticks[0], ticks.at(-1), floor, MARGIN.top)];
     const xs = at.map(x);
-    const steps = first === last ? 0 : Math.max(1, Math.min(Math.floor(width / 160), last - first));
-    const dates = Array.from({ length: steps + 1 }, (_, k) => first + ((last - first) * k) / (steps || 1));
     const cursor = svg("line", { class: "cursor", x1: -1, x2: -1, y1: MARGIN.top, y2: floor });
     const onpointermove = ({ offsetX }) => {
       const k = xs.reduce(
@@ -69,13 +73,7 @@ function historyChart({ timed, at, reputation, mean, suspect }) {
         svg("line", { class: "grid", x1: MARGIN.left, x2: right, y1: y(tick), y2: y(tick) }),
         svg("text", { x: MARGIN.left - 8, y: y(tick) + 4, "text-anchor": "end" }, tick),
       ]),
-      dates.map((date, k) =>
-        svg(
-          "text",
-          { x: x(date), y: height - 6, "text-anchor": k === 0 ? "start" : k === steps ? "end" : "middle" },
-          name(date),
-        ),
-      ),
+      axisLabels(first, last, x, width, height - 6, name),
       svg("path", { class: "mean", d: linePath(xs, mean, y) }),
       svg("path", { class: "reputation", d: linePath(xs, reputation, y) }),
       cursor,
@@ -92,13 +90,13 @@ function historyChart({ timed, at, reputation, mean, suspect }) {
 }
 
 /** One bar for each of `values`, of which the `held` part is marked. */
-function histogram(title, values, counts, held = []) {
+function histogram(title, values, counts, held) {
   const [height, top, total] = [130, 18, counts.reduce((sum, number) => sum + number)];
   const floor = height - MARGIN.bottom;
   const y = linear(0, Math.max(...counts), floor, top);
   const draw = (width) =>
     counts.map((number, k) => {
-      const [slot, admitted] = [width / counts.length, number - (held[k] ?? 0)];
+      const [slot, admitted] = [width / counts.length, number - held[k]];
       const [middle, thickness] = [slot * (k + 0.5), Math.min(44, slot * 0.7)];
       const bar = (kind, from, to) =>
         svg("rect", { class: kind, x: middle - thickness / 2, width: thickness, y: y(to), height: y(from) - y(to) });
@@ -111,7 +109,7 @@ function histogram(title, values, counts, held = []) {
           { x: middle, y: y(number) - 5, "text-anchor": "middle", class: "figure" },
           number ? count(number) : "",
         ),
-        svg("text", { x: middle, y: height - 6, "text-anchor": "middle" }, `${Number(values[k].toPrecision(3))}★`),
+        svg("text", { x: middle, y: height - 6, "text-anchor": "middle" }, values[k], slot >= 34 && "★"),
       ];
     });
   return h("figure", h("figcaption", title, h("span.muted", ` ${count(total)}`)), chart(title, height, draw));

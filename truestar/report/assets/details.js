@@ -41,21 +41,23 @@ function watchNote(watch) {
   return h("div.case.raised", h("b", title), h("p", `${watch.reason} None is held. The reputation is ${scores}.`));
 }
 
-function histogramsCard({ values, before, during, held_during }) {
-  if (!during.some(Boolean)) return card("Ratings by value", histogram("Ratings", values, before));
-  const pair = [histogram("Before", values, before), histogram("During", values, during, held_during)];
-  return card(
-    "Ratings before and during the suspect period",
-    legend({ admitted: "Counted", held: "Held" }),
-    h("div.pair", pair),
-  );
+function histogramsCard({ values, before, during, held_before, held_during }) {
+  const key = legend({ admitted: "Counted", held: "Held" });
+  if (!during.some(Boolean))
+    return card("Ratings by value", held_before.some(Boolean) && key, histogram("Ratings", values, before, held_before));
+  const pair = [histogram("Before", values, before, held_before), histogram("During", values, during, held_during)];
+  return card("Ratings before and during the suspect period", key, h("div.pair", pair));
 }
 
 function itemPage(explanation) {
-  const { item, sentences, holds, cases, held, audit, confirmed, history, histograms, watch } = explanation;
+  const { item, sentences, holds, cases, held, audit, confirmed, history, histograms, watch, ring } = explanation;
+  const categories = (item.category?.split("|") ?? [])
+    .filter(Boolean)
+    .map((category) => [" · ", h("a", { href: href("items", { by: "low", category }) }, h("bdi.id", category))]);
   const badges = [itemBadges(item), confirmed && badge("good", "Confirmed")];
   const why = card(
     "Why",
+    ring > 0 && h("p", h("b", ringLink(ring)), " struck this item."),
     watch && watchNote(watch),
     cases.toReversed().map(caseNote),
     sentences.map((text) => h("p", text)),
@@ -63,20 +65,15 @@ function itemPage(explanation) {
     item.mean != null && bridge(explanation),
   );
   return [
-    heading("Item", item.item, badges, source.actions?.item(explanation)),
+    heading(["Item", categories], item.item, badges, [
+      source.ratings && h("a.button", { href: href("ratings", { item: item.item }) }, "All ratings"),
+      source.actions?.item(explanation),
+    ]),
     h(
       "div.tiles",
-      tile(
-        "Reputation",
-        score(item.reputation),
-        item.mean == null ? "" : `${signed(item.reputation - item.mean)} from the mean`,
-      ),
-      tile("Plain mean", score(item.mean), "of every rating"),
-      tile(
-        "Ratings",
-        count(item.ratings),
-        ["never flagged", "flagged once"][item.flags] ?? `flagged ${count(item.flags)} times`,
-      ),
+      tile("Reputation", score(item.reputation), item.mean != null && `90%: ${interval(item)}`),
+      tile("Recent", score(item.recent), "follows the latest ratings"),
+      tile("Plain mean", score(item.mean), `of ${counted(item.ratings, "rating")}`),
       tile("Held", count(item.held), `${share(item.held, item.ratings)} of its ratings`),
     ),
     h(
@@ -95,7 +92,10 @@ function userPage(explanation) {
     ring?.size > ring?.members.length &&
     h("div.pager", h("a.button", { href: href("users", { ring: user.ring }) }, "See all"));
   return [
-    heading("User", user.user, accountBadges(user), source.actions?.user(explanation)),
+    heading("User", user.user, accountBadges(user), [
+      source.votes && h("a.button", { href: href("votes", { voter: user.user }) }, "Their votes"),
+      source.actions?.user(explanation),
+    ]),
     h(
       "div.tiles",
       tile("Trust", score(user.trust), "from 0 to 1"),
@@ -108,7 +108,7 @@ function userPage(explanation) {
       sentences.map((text) => h("p", text)),
       holdList(holds),
     ),
-    ring && card(`Their ring: ${count(ring.size)} accounts`, accountTable(ring.members), rest),
+    ring && card([ringLink(user.ring), `: ${count(ring.size)} accounts`], accountTable(ring.members), rest),
     ratingsCard("Ratings", "item", ratings, user.ratings, { user: user.user }),
     audit.length > 0 && card("Moderation", auditTable(audit)),
   ];

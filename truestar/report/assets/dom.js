@@ -27,7 +27,9 @@ const queryOf = (values) =>
 const href = (page, values = {}) => `#/${page}?${queryOf(values)}`;
 
 const count = (number) => number.toLocaleString("en-US");
+const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 const score = (stars) => (stars == null ? "–" : stars.toFixed(2));
+const interval = ({ low, high }) => (low == null ? "–" : `${score(low)} to ${score(high)}`);
 const signed = (stars) => (Math.abs(stars) < 0.005 ? "0.00" : (stars > 0 ? "+" : "−") + Math.abs(stars).toFixed(2));
 const share = (part, whole) => `${((100 * part) / (whole || 1)).toFixed(1)}%`;
 const iso = (time) => new Date(time * 1000).toISOString();
@@ -52,8 +54,13 @@ function meter(fraction) {
   return h("span.meter", level);
 }
 
-/** Columns are `[heading, cell(row), class]`. On a phone, those of class `minor` are left out. */
-function table(columns, rows) {
+/**
+ * Columns are `[heading, cell(row), class]`. On a phone, those of class `minor` are left out.
+ * Rows of a `kind` can be selected, where there are actions.
+ */
+function table(given, rows, kind) {
+  const pick = kind && source.actions?.pick;
+  const columns = [pick && [pick(kind, rows), (row) => pick(kind, [row]), "pick"], ...given].filter(Boolean);
   const cells = (tag, content) => columns.map((column) => h(tag, { class: column[2] }, content(column)));
   const body = rows.map((row) =>
     h(

@@ -13,7 +13,7 @@ function askForToken() {
   const refused = sessionStorage.getItem("token") ? "The last token was not accepted. " : "";
   askingForToken ??= ask({
     title: "Access token",
-    about: `${refused}This worker needs the token that is set as web.token. It is kept until this tab closes.`,
+    about: `${refused}This worker needs a token from web.tokens or web.token. It is kept until this tab closes.`,
     fields: field("Token", { name: "token", type: "password", required: true, pattern: "[!-~]+" }),
     verb: "Continue",
     submit: ({ token }) => sessionStorage.setItem("token", token),
@@ -35,11 +35,31 @@ async function request(path, options = {}) {
 }
 
 const get = async (path, values = {}) => (await request(`${path}?${queryOf(values)}`)).json();
+const post = async (path, body) =>
+  (
+    await request(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) })
+  ).json();
 
 function notify(...content) {
   const [notices, notice] = [document.getElementById("notices"), h("div.notice", content)];
   notices.replaceChildren(...[...notices.children].slice(-2), notice);
   setTimeout(() => notice.remove(), NOTICE_MS);
+}
+
+let caller = null; // the name and role of a named token
+
+/** Only a moderator's token, or one with no role, is offered actions. */
+async function identify() {
+  const token = sessionStorage.getItem("token");
+  if (caller?.token === token) return;
+  caller = { ...(await get("whoami")), token: sessionStorage.getItem("token") };
+  [source.actions, shown.content] = [["moderator", null].includes(caller.role) ? ACTIONS : undefined, null];
+  const onclick = () => (sessionStorage.removeItem("token"), location.reload());
+  document.getElementById("caller")?.remove();
+  if (caller.name != null)
+    document
+      .getElementById("connection")
+      .before(h("button.small", { id: "caller", title: `A ${caller.role}. Sign out`, onclick }, caller.name));
 }
 
 const connection = { events: false, status: true };
@@ -57,6 +77,7 @@ function refreshSoon() {
     while (stale) {
       stale = false;
       const began = performance.now();
+      await identify().catch(() => {}); // The page then says what is wrong.
       await refresh().catch(reportError);
       await pause(Math.min(POLL_MS, REST_PER_WORK * (performance.now() - began)));
     }
@@ -133,20 +154,20 @@ const source = {
   hasPage: () => true,
   totals: () => get("totals"),
   tiles: () => pipelineTiles,
+  flagStates: { waiting: "Waiting", handled: "Handled", cleared: "Cleared" },
   flags: (values) => get("flags", values),
+  rings: (values) => get("rings", values),
+  votes: (values) => get("votes", values),
   watches: (values) => get("watches", values),
   items: (values) => get("items", values),
   users: (values) => get("users", values),
   ratings: (values) => get("ratings", values),
   audit: (values) => get("audit", values),
-  explanation: (kind, id) => get(`explanations/${kind}`, { id }),
-  async command(command) {
-    await request("commands", {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(command),
-    });
-    notify(`Sent: ${command.action}`);
+  explanation: (kind, id) => (kind === "ring" ? get(`rings/${id}`) : get(`explanations/${kind}`, { id })),
+  preview: (commands) => post("preview", commands),
+  async send(commands) {
+    await post("commands", commands);
+    notify(`Sent: ${commands.length > 1 ? counted(commands.length, "command") : commands[0].action}`);
     for (const ms of AFTER_ACTION_MS) setTimeout(refreshSoon, ms);
   },
   start() {

@@ -1,8 +1,8 @@
 // Every page: what it loads from the source, and how it draws that. `values` are those in the page's address.
 
 const CLEARED_SHOWN = 3;
+const RINGS_KNOWN = 50; // to the queue; those that are not dealt with come first
 
-const queue = (flags) => h("ul.queue", flags.map(flagRow));
 const title = (text, ...rest) => h("div.heading", h("h1", text), rest);
 const paged = (values) => ({ ...values, limit: PAGE_SIZE });
 const extractNote = ({ total, of }) =>
@@ -15,22 +15,31 @@ function totalTiles({ items, ratings, held, flagged, watching }) {
   ];
 }
 
+const flagState = (values) => values.state ?? Object.keys(source.flagStates)[0];
+
+function noFlags({ flagged }, values) {
+  if (FLAG_FILTERS.some(([, name]) => values[name])) return "No flags match.";
+  return `No flags are ${flagged || values.state ? flagState(values) : "raised"}.`;
+}
+
 const PAGES = {
   flags: {
     load: (values) =>
       Promise.all([
         source.totals(),
-        source.flags(paged(values)),
+        source.flags(paged({ ...flagQuery(values), state: flagState(values) })),
         source.flags({ state: "cleared", limit: CLEARED_SHOWN }),
+        source.rings({ limit: RINGS_KNOWN }),
       ]),
-    draw: ([totals, list, cleared], values) => [
+    draw: ([totals, list, cleared, { rings }], values) => [
       h("div.tiles", totalTiles(totals), source.tiles()),
-      title("Flags", tabs("flags", values, "state", { raised: "Raised", cleared: "Cleared" })),
-      list.flags.length ? queue(list.flags) : card(null, empty(`No flags are ${values.state ?? "raised"}.`)),
+      title("Flags", tabs("flags", values, "state", source.flagStates)),
+      filters("flags", values, FLAG_FILTERS),
+      list.flags.length ? flagQueue(list.flags, rings) : card(null, empty(noFlags(totals, values))),
       pager("flags", values, list.total),
       extractNote(list),
-      values.state !== "cleared" &&
-        cleared.total > 0 && [h("h2", "Cleared, with the largest corrections"), queue(cleared.flags)],
+      !Object.keys(values).length &&
+        cleared.total > 0 && [h("h2", "Cleared, with the largest corrections"), flagQueue(cleared.flags)],
     ],
   },
   watches: {
@@ -42,6 +51,15 @@ const PAGES = {
       extractNote(list),
     ],
   },
+  rings: {
+    load: (values) => source.rings(paged(values)),
+    draw: (list, values) => [
+      title("Rings", h("span.muted", "Accounts that act in lockstep")),
+      list.rings.length ? h("ul.queue", list.rings.map(ringRow)) : card(null, empty("No ring has been found.")),
+      pager("rings", values, list.total),
+      extractNote(list),
+    ],
+  },
   items: {
     load: (values) => source.items({ by: "gap", ...paged(values) }),
     draw: (list, values) => [
@@ -50,18 +68,21 @@ const PAGES = {
         tabs("items", values, "by", {
           gap: "Most corrected",
           reputation: "Best",
+          low: "Surely good",
+          recent: "Best lately",
           ratings: "Most rated",
           held: "Most held",
         }),
       ),
-      card(null, itemTable(list.items), pager("items", values, list.total)),
+      filters("items", values, [["Category", "category", "search"]]),
+      card(null, itemTable(list.items, values.by), pager("items", values, list.total)),
       extractNote(list),
     ],
   },
   users: {
     load: (values) => source.users(paged(values)),
     draw: (list, values) => [
-      title(values.ring ? "A ring's accounts" : "Users", h("span.muted", "Least trusted first")),
+      title(values.ring ? [ringLink(Number(values.ring)), ": accounts"] : "Users", h("span.muted", "Least trusted first")),
       card(null, accountTable(list.users), pager("users", values, list.total)),
       extractNote(list),
     ],
@@ -92,14 +113,27 @@ const PAGES = {
       ];
     },
   },
+  votes: {
+    load: (values) => source.votes(paged(values)),
+    draw: (list, values) => [
+      title(
+        "voter" in values
+          ? ["Votes by ", idLink("user", values.voter)]
+          : ["Votes on the review of ", idLink("item", values.item), " by ", idLink("user", values.author)],
+      ),
+      card(null, voteTable(list.votes), pager("votes", values, list.total)),
+    ],
+  },
   audit: {
     load: (values) => source.audit(paged(values)),
     draw: (list, values) => [
       title("Audit log", h("span.muted", "Times are UTC")),
+      filters("audit", values, [["Moderator", "by", "search"]]),
       card(null, auditTable(list.entries), pager("audit", values, list.total)),
       extractNote(list),
     ],
   },
   item: { load: ({ id }) => source.explanation("item", id), draw: itemPage, under: "items" },
   user: { load: ({ id }) => source.explanation("user", id), draw: userPage, under: "users" },
+  ring: { load: ({ id }) => source.explanation("ring", Number(id)), draw: ringPage, under: "rings" },
 };
