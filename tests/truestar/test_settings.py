@@ -27,7 +27,7 @@ def test_flags_beat_variables_which_beat_the_file(tmp_path, monkeypatch):
     [
         ("guard.memry", 9, "did you mean guard.memory"),
         ("guard.memory", "lots", "cannot take the value 'lots'"),
-        ("guard.hysteresis", "nan", "between 0 and 1"),
+        ("guard.honest_share", "nan", "between 0 and 1"),
         ("method", "median", "choose from guard"),
         ("scale", "5:1", "lower number"),
         ("scale", "five", "LOW:HIGH"),

@@ -26,8 +26,7 @@ class Guard(Section):
     oddity_price: float = setting(4.5, "Nats that it pays for a rush or a passing opinion.", low=0)
     crowd_price: float = setting(6.5, "Nats that it pays for an unusual crowd at the usual pace.", low=0)
     likeness: float = setting(30.0, "Ratings' worth of confidence in the usual shape of an opinion or a crowd.", low=1)
-    rate_shape: float = setting(4.0, "Gamma shape of an item's rate; lower expects more clumping.", low=0.1)
-    drift_days: float = setting(2000.0, "Days over which an item's rate may drift to anything.", low=1)
+    rate_shape: float = setting(3.0, "Gamma shape of an item's rate; lower expects more clumping.", low=0.1)
     honest_share: float = setting(0.7, "Share of a run's usual ratings that are always left admitted.", low=0, high=1)
     benefit_of_doubt: float = setting(10.0, "Nats against holding all of a run's suspects, and pro rata.", low=0)
 

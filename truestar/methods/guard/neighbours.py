@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from truestar.events.log import DAY
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record
 from truestar.methods.guard.crowds import ANYONE
@@ -48,8 +47,9 @@ def _expect_pace(guard: Record, setting: Record, entries: np.ndarray, run: Run, 
     for count in (before, after, lately):
         counts.fewest = min(counts.fewest, count) if count > 0 else counts.fewest
 
+    counts.rate_shape = 1 / (1 / guard.rate_shape + 1 / max(1, earlier, later))
+
     seconds = entries[run.last].time - entries[run.first].time
-    counts.rate_shape = 1 / (1 / guard.rate_shape + 1 / max(1, earlier, later) + seconds / (guard.drift_days * DAY))
     age = entries[run.first].time - entries[run.first - max(0, past)].time
     counts.is_launch = past >= 0 and (past < guard.least_ratings or age < _SHORTEST_PAST * seconds)
 
