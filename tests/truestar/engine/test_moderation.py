@@ -80,9 +80,10 @@ def test_a_dismissal_releases_at_full_weight_and_lasts(desk):
 def test_only_a_confirmation_outlasts_turning_evidence(desk, confirmed):
     if confirmed:
         desk.command("confirm", item=ITEM)
-    desk.rate(desk.regulars(100), 1, days=700)
+    leaving = desk.result.ratings.filter(item=ITEM, status="held")["user"].head(27)
+    desk.send(*(("ratings", {"user": user, "item": ITEM, "deleted": True, "time": desk.time}) for user in leaving))
     desk.pipeline.refine()
-    assert (desk.item["flagged"], desk.item["held"]) == ((1, 30) if confirmed else (0, 0))
+    assert (desk.item["flagged"], desk.item["held"]) == ((1, 3) if confirmed else (0, 0))
 
 
 def test_a_dismissal_undoes_a_confirmation(desk):

@@ -27,9 +27,10 @@ def _usual_count(setting: Record, entries: np.ndarray, run: Run, start: int, end
         return 0.0
     by_calendar = _expected_from(entries["time"], setting.resolution, run, start, end)
     by_traffic = _expected_from(entries["tick"], 1.0, run, start, end)
-    # A site that is busy with this very run is no excuse for it.
+    # The run's own ratings say nothing of how busy the site was.
     elsewhere = 1 - (run.last - run.first + 1) / (entries[run.last].tick - entries[run.first].tick + 1)
-    return min(by_calendar * (1 + (_SLACK - 1) * elsewhere), max(by_calendar / _SLACK, by_traffic))
+    slack = 1 + (_SLACK - 1) * elsewhere
+    return min(by_calendar * slack, max(by_calendar / slack, by_traffic))
 
 
 @part
