@@ -86,6 +86,14 @@ def test_only_a_confirmation_outlasts_turning_evidence(desk, confirmed):
     assert (desk.item["flagged"], desk.item["held"]) == ((1, 3) if confirmed else (0, 0))
 
 
+def test_later_critics_on_a_quiet_site_do_not_join_the_case(desk):
+    for user, star in zip(desk.regulars(24), [1, 1, 1, 2, 1, 1, 2, 3] * 3, strict=True):
+        desk.time += 10 * DAY
+        desk.rate([user], star, days=0)
+    desk.pipeline.refine()
+    assert desk.item["held"] == 30
+
+
 def test_a_dismissal_undoes_a_confirmation(desk):
     desk.command("confirm", item=ITEM)
     desk.command("dismiss", item=ITEM)
