@@ -43,5 +43,5 @@ $(BIN)/pip:
 # One marker for each extra that is installed.
 $(VENV)/has-%: pyproject.toml | $(BIN)/pip
 	@echo "Installing Truestar and its $* extra into $(VENV); this takes a minute or two."
-	@$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@$(BIN)/pip install --quiet --no-compile --disable-pip-version-check --editable '.[$*]'
 	@touch $@

@@ -63,3 +63,12 @@ def pipeline(broker, redis_url):
     with Pipeline(broker, redis_url) as pipeline:
         yield pipeline
         print(pipeline.worker_output())  # Shown when the test fails.
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests that use servers. The fault round goes last: its refinement needs an idle processor."""
+    for item in items:
+        if {"broker", "redis_url", "real_servers"} & set(item.fixturenames) or "/tests/stream/" in item.path.as_posix():
+            item.add_marker("servers")
+    items.sort(key=lambda item: item.path.parent.name == "faults")

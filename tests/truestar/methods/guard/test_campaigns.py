@@ -91,8 +91,8 @@ def test_a_campaign_is_one_case_and_moves_little(campaign, star):
     result = replay(site.log(*(part for item in TARGETS for part in campaign(site, item, star))))
     before, after = scores(clean()), scores(result)
     left = (after["reputation"] - before["reputation"]).abs().sum() / (after["mean"] - before["mean"]).abs().sum()
-    # A held edit still withdraws the rating that it replaced, which moves the score a little.
-    assert left < (0.3 if campaign is by_editing_old_ratings else 0.2)
+    # A held edit still withdraws the rating that it replaced, and a rush has room for a few more honest ratings.
+    assert left < (0.3 if campaign in (by_editing_old_ratings, hidden_in_a_rush) else 0.2)
     # Accounts that edit several targets are also a ring, whose later ratings may open a case of their own.
     assert set(after["flags"]) <= ({1, 2} if campaign is by_editing_old_ratings else {1})
     assert result.items["flags"].sum() <= len(TARGETS) + 1
