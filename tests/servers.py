@@ -67,8 +67,7 @@ def pipeline(broker, redis_url):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark the tests that use servers. The fault round goes last: its refinement needs an idle processor."""
+    """Mark the tests that use servers."""
     for item in items:
         if {"broker", "redis_url", "real_servers"} & set(item.fixturenames) or "/tests/stream/" in item.path.as_posix():
             item.add_marker("servers")
-    items.sort(key=lambda item: item.path.parent.name == "faults")

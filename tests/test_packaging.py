@@ -64,6 +64,7 @@ event.register("numba:compile", Watch())
 """
 
 
+@pytest.mark.long
 def test_after_the_image_s_compile_step_a_worker_that_can_write_nowhere_compiles_nothing(pipeline, tmp_path):
     image, notes = tmp_path / "image", tmp_path / "compiled.txt"
     for package in PACKAGES:  # with the code that is compiled already, which saves minutes

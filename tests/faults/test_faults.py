@@ -8,6 +8,8 @@ import pytest
 from tests.faults.audit import CHECKS, audit
 from tests.faults.harness import run_faults
 
+pytestmark = pytest.mark.long
+
 TAKEOVER_SECONDS = 15
 ROUND = (
     "kill after store",

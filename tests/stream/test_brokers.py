@@ -3,6 +3,8 @@
 import asyncio
 import re
 
+import pytest
+
 from stream.servers import HOST, free_port
 from tests.rig.kafka import ApacheKafka
 from tests.stream.crew import Crew, ratings
@@ -15,6 +17,7 @@ def second_broker(first_folder, folder):
     return ApacheKafka(folder, own | {"listeners": listener, "advertised.listeners": listener})
 
 
+@pytest.mark.long
 async def test_work_goes_on_when_one_of_two_brokers_dies(real_servers, kernels, redis_url, tmp_path_factory):
     folder = tmp_path_factory.mktemp("first")
     with ApacheKafka(folder) as first, second_broker(folder, tmp_path_factory.mktemp("second")) as second:

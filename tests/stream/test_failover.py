@@ -68,7 +68,7 @@ def _counted(client):
     return answer.status == 200 and answer.json["ratings"]
 
 
-@pytest.mark.parametrize("failover", (_planned, *UNTOLD))
+@pytest.mark.parametrize("failover", (_planned, *(pytest.param(each, marks=pytest.mark.long) for each in UNTOLD)))
 def test_a_worker_follows_the_address(broker, pair, link, failover, tmp_path):
     with Pipeline(broker, f"redis://{link.address}", {"partitions": 2, "refine": False}) as pipeline:
         (client,), (worker,) = start_workers(pipeline, 1), pipeline.workers
@@ -139,6 +139,7 @@ def _watched(folder, count, *, tls=False):
         yield pair, sentinels, f"{'rediss' if tls else 'redis'}{url}{trust}"
 
 
+@pytest.mark.long
 def test_a_worker_follows_the_sentinels_though_one_is_silent(real_servers, broker, tmp_path):
     with (
         _watched(tmp_path, 3, tls=True) as (pair, sentinels, url),

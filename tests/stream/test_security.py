@@ -26,6 +26,7 @@ def login(apache_kafka):
     }
 
 
+@pytest.mark.long
 def test_the_pipeline_runs_over_tls_with_passwords(kernels, apache_kafka, login, start_redis, tmp_path):
     redis = start_redis(tls=True, password=REDIS_PASSWORD)
     url = f"{redis.url}?ssl_ca_certs={redis.certificates.authority}"

@@ -8,7 +8,7 @@ from tests.rig import release
 from tests.stream.crew import ratings
 
 
-@pytest.mark.parametrize("frozen", [False, True])
+@pytest.mark.parametrize("frozen", [False, pytest.param(True, marks=pytest.mark.long)])
 def test_an_older_worker_stops_and_damages_nothing(real_servers, pipeline, tmp_path, frozen):
     pipeline.overrides |= {"partitions": 2, "refine": False, "kafka.session_timeout": 2}
     old = pipeline.start_worker(launcher=release.launcher())

@@ -65,6 +65,7 @@ def test_workers_share_partitions_and_hand_them_over_on_sigterm(pipeline, tmp_pa
     assert "400 ratings" in invoke(pipeline, "export", "--out", tmp_path, "--no-report").output
 
 
+@pytest.mark.long
 def test_a_killed_pass_is_run_again_and_none_outlives_its_worker(pipeline):
     pipeline.overrides |= {"kafka.session_timeout": 1, "worker.refine_idle": 0}
     worker = joined(pipeline.start_worker("--partitions", "1"))

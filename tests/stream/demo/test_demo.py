@@ -30,6 +30,7 @@ def start_demo(tmp_path, monkeypatch):
         yield lambda *arguments: stack.enter_context(Child("demo", [*TRUESTAR, "demo", *arguments], environment))
 
 
+@pytest.mark.long
 def test_the_generated_shop_is_shown_and_kept(start_demo, tmp_path):
     demo = start_demo("--keep")
     demo.wait_until(lambda: "Ctrl-C" in demo.output(), SECONDS)

@@ -28,6 +28,7 @@ def published(pipeline):
     return [change for change in pipeline.events("reputation-changes") if change["item"] == TARGET][-1]
 
 
+@pytest.mark.long
 def test_a_campaign_is_flagged_explained_and_dismissed(pipeline, browser):
     made = shop()
     ratings, start = made.log.ratings, made.campaigns[-1].start

@@ -14,6 +14,8 @@ from truestar.lab.measures import GROUPS, MEASURES
 from truestar.result import Result
 from truestar.results.frames import items_of
 
+pytestmark = pytest.mark.long
+
 COLUMNS = ["user", "item", "rating", "time"]
 ROWS = random_rows(users=300, items=60, ratings=4000)
 ATTACK_MEASURES = {name: each for name, each in MEASURES.items() if name not in GROUPS["Honest change"]}

@@ -11,6 +11,7 @@ from truestar.settings import Settings
     # RobuRec's site-wide figures are each partition's own, so only one partition repeats a replay exactly.
     [("roburec", 1), ("true-reputation-age", 3), ("review-quality", 3)],
 )
+@pytest.mark.long
 def test_a_worker_reaches_the_reputations_of_a_replay(pipeline, tmp_path, method, partitions):
     ratings, votes = generate(2000).write(tmp_path)
     pipeline.overrides |= {"method": method, "partitions": partitions, "detectors": "spc", "worker.refine_idle": 0.2}

@@ -8,6 +8,8 @@ from truestar.lab.campaigns import mount
 from truestar.lab.papers.data import ciaodvd
 from truestar.lab.vote_attack import VoteAttack
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def movielens(data):
