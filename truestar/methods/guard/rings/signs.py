@@ -52,17 +52,22 @@ def is_ring(signs: Signs, settings: Rings) -> bool:
 def _gap(graph: Opinions, bloc: Bloc) -> float:
     """Stars from the targets' other raters, or from those who rated meanwhile and later if they are closer.
 
-    When products break, the people who rate many of them complain together, and everyone after them agrees.
+    When products break, the people who rate many of them complain together, and everyone after them agrees. So there
+    is no gap if those raters are nearer to the bloc than to the earlier ones: opinion changed.
     """
     audience, targets = bloc.audience, bloc.targets
     overall = np.average(targets.gap, weights=targets.hits)
     starts, sizes = targets.bounds[:-1], np.diff(targets.bounds)
     own = np.add.reduceat(graph.stars[targets.rows], starts) / sizes
-    since = audience.in_window | (audience.rows > targets.rows[starts + sizes // 2][audience.target])
-    since &= ~bloc.inside[audience.who] & graph.counted[audience.rows]
-    gaps = ((own[audience.target] - graph.stars[audience.rows]) * SIDES[targets.stance][audience.target])[since]
+    is_since = audience.in_window | (audience.rows > targets.rows[starts + sizes // 2][audience.target])
+    others = ~bloc.inside[audience.who] & graph.counted[audience.rows]
+    gaps = (own[audience.target] - graph.stars[audience.rows]) * SIDES[targets.stance][audience.target]
     imagined = IMAGINED_LONERS * len(sizes)
-    return min(overall, (gaps.sum() + imagined * overall) / (len(gaps) + imagined))
+    before, since = (
+        (gaps[chosen].sum() + imagined * overall) / (np.count_nonzero(chosen) + imagined)
+        for chosen in (others & ~is_since, others & is_since)
+    )
+    return min(overall, since) if 2 * since >= before else 0.0
 
 
 def _affinity(graph: Opinions, bloc: Bloc) -> float:
