@@ -202,3 +202,11 @@ def test_a_flood_on_one_item_makes_no_ring_of_the_honest_raters_who_agree(values
     site, crew = ringed(values, accounts=300, targets=[0], cover=2, turnout=1, days=(0, DAYS))
     site.rate(crew[:6], [1], values)
     assert not site.analyse(held=site.work).ring[site.regulars].any()
+
+
+def test_complainers_are_no_ring_where_those_beside_them_complain_too():
+    site, crew = ringed(values=(1,), turnout=1, days=(DAYS, DAYS + 20))
+    for item in TARGETS:
+        site.rate(site.accounts(150), [item], (4, 5), days=(0, DAYS - 100))
+        site.rate(site.accounts(30), [item], (2, 2, 3), days=(DAYS, DAYS + 20))
+    assert not site.analyse().ring[crew].any()
