@@ -42,6 +42,9 @@ class _LivePartition:
     def rows(self, table: str, numbers: np.ndarray) -> np.ndarray:
         return self._stored.rows(table, numbers)
 
+    def size(self, table: str) -> int:
+        return self._stored.size(table)
+
     def chain(self, latest: int, link: Link, limit: int, table: str = "ledger") -> np.ndarray:
         row = empty_tables("items")[table].dtype
         data, offset = bytearray(), dict(row.fields or {})[link][1]

@@ -3,6 +3,7 @@
 import os
 import time as clock
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -20,6 +21,7 @@ from truestar.kernel.ids import NONE
 from truestar.result import Result
 from truestar.results.outputs import DIGITS, take_outputs
 from truestar.settings import Settings, with_overrides
+from truestar.settings.inputs import Fields
 from truestar.tables.snapshot import Snapshot
 
 Id = str | int
@@ -50,7 +52,7 @@ def replay(
     read = None if isinstance(source, Log) else logs.read_log(source, settings, votes=votes, **reading)
     log = read.log if read else source
     moderation = None if commands is None else logs.read_commands(os.fspath(commands), settings, last_time(log))
-    return Result(run_log(log, settings, moderation), read.rejected if read else None)
+    return Result(run_log(log, settings, moderation), read.rejected if read else None, settings)
 
 
 class Engine:
@@ -76,23 +78,43 @@ class Engine:
         settings = _settle(settings, method=method, scale=scale)
         self._pipeline = LocalPipeline(settings)
         # Events come with the standard field names, whatever `settings.fields` says of a topic's.
-        self._decoder = Decoder(Settings(limits=settings.limits, scale=settings.scale))
+        self._decoder = Decoder(replace(settings, fields=Fields()))
 
-    def rate(self, user: Id, item: Id, rating: float, time: Time = None) -> Outputs:
-        return self.feed("ratings", {"user": user, "item": item, "rating": rating, "time": time})
+    def rate(
+        self,
+        user: Id,
+        item: Id,
+        rating: float,
+        time: Time = None,
+        *,
+        verified: bool | None = None,
+        text: str | None = None,
+        links: Mapping[str, Id | None] | None = None,
+    ) -> Outputs:
+        evidence = {"verified": verified, "text": text, "links": links}
+        return self.feed("ratings", {"user": user, "item": item, "rating": rating, "time": time, **evidence})
 
-    def vote(self, voter: Id, author: Id, item: Id, helpfulness: float | bool, time: Time = None) -> Outputs:
-        return self.feed(
-            "votes", {"voter": voter, "author": author, "item": item, "helpfulness": helpfulness, "time": time}
-        )
+    def vote(
+        self,
+        voter: Id,
+        author: Id,
+        item: Id,
+        helpfulness: float | bool,
+        time: Time = None,
+        *,
+        links: Mapping[str, Id | None] | None = None,
+    ) -> Outputs:
+        vote = {"voter": voter, "author": author, "item": item, "helpfulness": helpfulness}
+        return self.feed("votes", {**vote, "time": time, "links": links})
 
     def feed(self, topic: str, event: Mapping[str, Any]) -> Outputs:
         """Take any event as it would stand on `ratings`, `votes`, `catalog` or `commands`."""
         if topic not in ("ratings", "votes", "catalog", "commands"):
             raise TruestarError(f"{topic!r} is not an input; choose from ratings, votes, catalog, commands")
-        record = msgspec.json.encode(
-            {name: value for name, value in event.items() if value is not None}, enc_hook=_plain
-        )
+        fields = {name: value for name, value in event.items() if value is not None}
+        if isinstance(text := fields.get("text"), str):  # It may end in half a character.
+            fields["text"] = text.encode(errors="replace").decode()
+        record = msgspec.json.encode(fields, enc_hook=_plain)
         batch, refused = self._decoder.decode(topic, [record], [clock.time() * 1000])
         if refused:
             raise TruestarError(refused[0][1])
@@ -115,7 +137,7 @@ class Engine:
         """A copy of the present state."""
         now = self._pipeline.snapshot()
         users, items = ([{name: rows.copy() for name, rows in stage[0].items()}] for stage in (now.users, now.items))
-        return Result(Snapshot(list(users), list(items), now.scale))
+        return Result(Snapshot(list(users), list(items), now.scale), settings=self._pipeline.settings)
 
     def _outputs(self) -> Outputs:
         outputs = take_outputs(self._pipeline.items)

@@ -1,6 +1,6 @@
-"""A made-up shop: a year of honest ratings and votes, and two campaigns whose ratings are labelled."""
+"""A made-up shop: a year of honest ratings and votes, and campaigns whose ratings are labelled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -8,7 +8,9 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
+from truestar.events.details import LINK, in_order, with_keys
 from truestar.events.log import DAY, TOP_VOTE, Log, Ratings, Votes
+from truestar.kernel.grouping import pair_keys
 from truestar.scale import FIVE_STARS
 
 OPENING = 1_704_067_200.0  # 2024-01-01
@@ -22,6 +24,7 @@ _THERE_AT_OPENING = 0.5  # share of users and items; the rest arrive through the
 _CAMPAIGN_SECONDS = 2 * DAY
 _CAMPAIGN_SHARE = 0.3  # of the target's honest ratings
 _FEWEST_SHILLS = 40
+_FARM_ACCOUNTS, _FARM_DEVICES, _FARM_COVER = 31, 3, 6
 _GOODS = {
     "kitchen": ("kettle", "toaster", "blender", "skillet"),
     "audio": ("headphones", "speaker", "turntable", "radio"),
@@ -37,6 +40,7 @@ class Campaign(NamedTuple):
     direction: str  # "push" or "nuke"
     start: float  # epoch seconds
     ratings: int
+    devices: int = 0  # of a farm, whose warmed accounts take their time
 
 
 @dataclass(frozen=True)
@@ -50,9 +54,10 @@ class Marketplace:
         users, items, ratings, votes = self.log.users, self.log.items, self.log.ratings, self.log.votes
         paths = folder / "ratings.csv", folder / "votes.csv"
         folder.mkdir(parents=True, exist_ok=True)
+        details = [] if self.log.rating_details is None else in_order(ratings, self.log.rating_details).get_columns()
         pl.DataFrame(
             {"user": users[ratings.user], "item": items[ratings.item], "rating": ratings.value, "time": ratings.time}
-        ).write_csv(paths[0], float_precision=0)
+        ).hstack(details).write_csv(paths[0], float_precision=0)
         pl.DataFrame(
             {"voter": users[votes.voter], "author": users[votes.author], "item": items[votes.item]}
             | {"helpfulness": votes.value, "time": votes.time}
@@ -78,10 +83,13 @@ class _Crowd(NamedTuple):
         return np.searchsorted(self.appeal, total * random.random(len(times))).astype(np.int32)
 
 
-def generate(ratings: int = 30_000, *, votes: int | None = None, seed: int = 0, attacked: bool = True) -> Marketplace:
+def generate(
+    ratings: int = 30_000, *, votes: int | None = None, seed: int = 0, attacked: bool = True, farmed: bool = False
+) -> Marketplace:
     """A shop with that many honest ratings, and about that many votes (by default a fifth as many).
 
-    If `attacked`, new accounts add ratings that push a poor item and nuke a good one.
+    If `attacked`, new accounts add ratings that push a poor item and nuke a good one. If `farmed`, every rating has a
+    device, and a patient farm that only its devices give away pushes the best-known item.
 
     >>> shop = generate(5_000)
     >>> int((~shop.fake).sum()), [campaign.direction for campaign in shop.campaigns]
@@ -103,11 +111,20 @@ def generate(ratings: int = 30_000, *, votes: int | None = None, seed: int = 0, 
         parts.append(shills)
         campaigns.append(Campaign(names[target], direction, start, len(shills.user)))
         registered = np.concatenate([registered, shills.time - random.integers(60, 3600, len(shills.user))])
+    if farmed:
+        spared = [code for code, name in enumerate(names) if any(name == one.item for one in campaigns)]
+        parts.append(farm := _farm(honest, spared, len(registered), random))
+        campaigns.append(
+            Campaign(names[int(farm.item[0])], "push", farm.time[:_FARM_ACCOUNTS].min(), _FARM_ACCOUNTS, _FARM_DEVICES)
+        )
+        registered = np.append(registered, np.full(_FARM_ACCOUNTS, OPENING))
     everything = _in_time_order(Ratings(*map(np.concatenate, zip(*parts, strict=True))))
 
     # Shuffled, so that an id gives nothing away.
     users = "u" + pl.Series(random.permutation(len(registered))).cast(pl.String)
     log = Log(users, names, everything, FIVE_STARS, cast, goods.arrived, registered, categories)
+    if farmed:
+        log = replace(log, rating_details=with_keys(everything, _devices(everything.user, len(registered))))
     return Marketplace(log, tuple(campaigns), everything.user >= len(shoppers.arrived))
 
 
@@ -117,7 +134,7 @@ def _honest_ratings(
     time = OPENING + np.sort(random.integers(0, int(YEAR), count))
     user, item = shoppers.draw(time, random), goods.draw(time, random)
     # Nobody rates an item twice: a repeat is drawn again.
-    while len(repeats := pl.Series(user.astype(np.int64) << 32 | item).is_first_distinct().not_().arg_true()):
+    while len(repeats := pl.Series(pair_keys(user, item)).is_first_distinct().not_().arg_true()):
         user[repeats], item[repeats] = shoppers.draw(time[repeats], random), goods.draw(time[repeats], random)
     generosity = random.normal(0, 0.35, len(shoppers.arrived))
     stars = np.rint(merit[item] + generosity[user] + random.normal(0, 0.8, count))
@@ -151,6 +168,26 @@ def _campaign(
         value=np.full(count, FIVE_STARS.high if direction == "push" else FIVE_STARS.low),
         time=start + random.integers(0, int(_CAMPAIGN_SECONDS), count),
     )
+
+
+def _farm(honest: Ratings, spared: list[int], first_account: int, random: np.random.Generator) -> Ratings:
+    """Its strikes, over the second half of the year; and then its cover, which copies real ratings of the first."""
+    counts = np.bincount(honest.item)
+    counts[spared] = 0
+    target, accounts = counts.argmax(), np.arange(first_account, first_account + _FARM_ACCOUNTS, dtype=np.int32)
+    times = OPENING + random.integers(int(YEAR / 2), int(YEAR), _FARM_ACCOUNTS)
+    values = FIVE_STARS.high - (random.random(_FARM_ACCOUNTS) < 1 / 3)
+    strikes = Ratings(accounts, np.full(_FARM_ACCOUNTS, target, np.int32), values, times)
+    models = np.flatnonzero((honest.time < OPENING + YEAR / 2) & (honest.item != target))
+    cover = honest.take(random.choice(models, _FARM_ACCOUNTS * _FARM_COVER))._replace(user=accounts.repeat(_FARM_COVER))
+    cover = cover.take(np.unique(pair_keys(cover.user, cover.item), return_index=True)[1])
+    return Ratings(*map(np.concatenate, zip(strikes, cover, strict=True)))
+
+
+def _devices(user: np.ndarray, users: int) -> pl.DataFrame:
+    """One shopper in five lives with another. The farm's accounts are the last."""
+    device = np.where(user >= users - _FARM_ACCOUNTS, users + user % _FARM_DEVICES, user - (user % 10 == 1))
+    return pl.DataFrame({LINK + "device": "device-" + pl.Series(device).cast(pl.String)})
 
 
 def _catalog(count: int, random: np.random.Generator) -> tuple[pl.Series, pl.Series]:

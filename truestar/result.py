@@ -13,6 +13,7 @@ from truestar.logs.output import defused
 from truestar.results import frames
 from truestar.results.audit import audit_of
 from truestar.results.watches import Watch, watches_of
+from truestar.settings import Settings
 from truestar.tables.snapshot import Snapshot
 
 CSV_FILES = ("items.csv", "ratings.csv", "users.csv", "audit.csv", "rejected.csv")
@@ -22,8 +23,10 @@ _NO_REJECTS = pl.DataFrame(schema={"file": pl.String, "line": pl.Int64, "cause":
 class Result:
     """Polars frames with the columns of the files that `write` makes. Get one from `replay` or `Engine.result`."""
 
-    def __init__(self, snapshot: Snapshot, rejected: pl.DataFrame | None = None) -> None:
-        self._snapshot = snapshot
+    def __init__(
+        self, snapshot: Snapshot, rejected: pl.DataFrame | None = None, settings: Settings | None = None
+    ) -> None:
+        self._snapshot, self._site_pages = snapshot, settings.web.site_pages if settings else {}
         self.scale = snapshot.scale
         self.rejected = _NO_REJECTS if rejected is None else rejected
 
@@ -74,7 +77,7 @@ class Result:
             if report:
                 from truestar.report.offline import report_html  # slow to import, and not needed for --no-report
 
-                (staging / "report.html").write_bytes(report_html(self._snapshot).encode())
+                (staging / "report.html").write_bytes(report_html(self._snapshot, self._site_pages).encode())
 
 
 def _with_short_times(frame: pl.DataFrame) -> pl.DataFrame:

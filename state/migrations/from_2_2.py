@@ -7,7 +7,7 @@ from state.migrations import sums_of_3_3
 from state.migrations.stored import Clock, RawTables, column, widen
 
 _USER, _AUDIT, _RATING, _IRREGULAR, _VOTE = 42, 41, 35, 16, 28  # bytes in a row
-_ITEM, _RATER, _REVIEW = 259, 38, 24
+_ITEM, _RATER, _REVIEW, _CASE = 259, 38, 24, 94
 _DISPERSION = 280  # where two sums begin in `site` that are no longer kept
 _LEVEL_BITS, _TICKS_PER_SECOND = 10, 2**22
 _ERASED = 0xFF
@@ -30,6 +30,8 @@ def migrate(stage: StageName, tables: RawTables, clock: Clock) -> None:
         column(tables, "irregular", 24, 16, "<f8")[:] = column(tables, "irregular", 24, 8, "<f8")  # `first_time`
         _chain_votes(tables)
         sums_of_3_3.fill_in(tables)
+        for table in ("cases", "flags"):
+            widen(tables, table, _CASE, 92)  # nothing shared
 
 
 def _forget_authors(tables: RawTables) -> None:
@@ -67,7 +69,7 @@ def _extend_site(tables: RawTables) -> None:
     activity, ratings = (column(tables, "raters", _RATER, offset, "<i4") for offset in (8, 20))
     bands = np.bincount(np.searchsorted([1, 3, 15], activity), ratings, 4)[1:].astype("<i8").tobytes()
     if "site" in tables:
-        own = tables["site"][:_DISPERSION] + tables["site"][_DISPERSION + 16 :] + bands
+        own = tables["site"][:_DISPERSION] + tables["site"][_DISPERSION + 16 :] + bands + bytes(16)  # `purchases`
         tables["site"] = own + bytes(len(own))
 
 

@@ -15,6 +15,9 @@ class Rating(_Event):
     rating: float | None = None
     time: float | str | None = None
     deleted: bool | None = None
+    verified: Any = None
+    text: Any = None
+    links: Any = None
 
 
 class Vote(_Event):
@@ -24,6 +27,7 @@ class Vote(_Event):
     helpfulness: float | bool | None = None
     time: float | str | None = None
     deleted: bool | None = None
+    links: Any = None
 
 
 class CatalogEntry(_Event):
@@ -77,6 +81,10 @@ class Evidence(_Event):
     rate_evidence: float
     crowd_evidence: float
     both_sides: bool
+    linked: int = 0
+    links: int = 0
+    link_name: str = ""
+    copies: int = 0
 
 
 class FlagEvent(_Event):

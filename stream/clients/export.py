@@ -9,4 +9,4 @@ from truestar.settings import Settings
 def read_result(settings: Settings) -> Result:
     """Workers may go on meanwhile."""
     with connect(settings.redis) as redis, explained(redis):
-        return Result(read_snapshot(redis))
+        return Result(read_snapshot(redis), settings=settings)

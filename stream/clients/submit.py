@@ -12,7 +12,7 @@ from stream.kafka.writer import Outgoing, Parcel, send
 from stream.runtime.retry import persist
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch
-from truestar.events.decode import Decoder, Refusals
+from truestar.events.decode import Decoder, Refusals, with_mended_evidence
 from truestar.events.encode import mapped
 from truestar.events.inputs import INPUTS
 from truestar.settings import Settings
@@ -51,6 +51,6 @@ class Submitter:
     def _record(self, topic: str, value: bytes) -> Outgoing:
         if topic == "commands":
             return _COMMAND_KEY, value, []
-        event = msgspec.to_builtins(msgspec.json.decode(value, type=INPUTS[topic], strict=False))
+        event = msgspec.to_builtins(msgspec.json.decode(with_mended_evidence(value), type=INPUTS[topic], strict=False))
         record = msgspec.json.encode(mapped(event, self._settings.fields.paths(topic)))
         return str(event[_KEYS[topic] if _KEYS[topic] in event else "user"]).encode(), record, []

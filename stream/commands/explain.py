@@ -38,5 +38,6 @@ def explain(settings: Settings, folder: str | None, name: str, only_item: bool, 
     if as_json:
         click.echo(msgspec.json.Encoder().encode_lines(found), nl=False)
     else:
-        texts = ("\n".join(item_lines(one) if isinstance(one, ItemExplanation) else user_lines(one)) for one in found)
-        click.echo("\n\n".join(texts))
+        url = settings.web.review_url
+        lines = (item_lines(one, url) if isinstance(one, ItemExplanation) else user_lines(one, url) for one in found)
+        click.echo("\n\n".join(map("\n".join, lines)))

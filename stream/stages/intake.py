@@ -3,6 +3,7 @@
 import functools
 from collections import Counter
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 
 from aiokafka import TopicPartition
 
@@ -23,6 +24,8 @@ from stream.stages.unwrapping import Unwrapping
 from stream.stages.users import UserStage
 from stream.stages.watermarks import FREE, HALT, Watermarks
 from truestar.events.decode import Decoder
+from truestar.events.redaction import Redactor
+from truestar.events.sealing import Sealer
 from truestar.events.unwrap import Unwrapped
 
 _SLACK = 2
@@ -52,7 +55,9 @@ class IntakeStage(Stage[IntakePartition]):
         super().__init__(table, reading)
         settings = table.context.settings
         self._unwrapping = Unwrapping(settings, self._cluster) if settings.debezium or settings.registry.url else None
-        self._decoder = Decoder(self._unwrapping.decoder_settings if self._unwrapping else settings)
+        sealer = Sealer(settings, table.context.deployment.salt)
+        self._decoder = Decoder(self._unwrapping.decoder_settings if self._unwrapping else settings, sealer)
+        self._redactor = Redactor(settings, sealer)
         self._watermarks, self._users, self._size = Watermarks(table.context), users, settings.worker.batch_events
 
     async def receive(self, fetches: Fetches) -> list[Draft]:
@@ -99,9 +104,18 @@ class IntakeStage(Stage[IntakePartition]):
         if not moved:
             return None
         held.progress.dead_letters += len(refused)
-        outbox = Envelopes(self.context.settings, held.epoch, held.commits + 1).dead_letters(refused)
+        outbox = Envelopes(self.context.settings, held.epoch, held.commits + 1).dead_letters(map(self._sealed, refused))
         batches = [merged(streams)] if streams else []
         return Draft(held, batches=batches, outbox=outbox, counts=Counter(dead_letters=len(refused)))
+
+    def _sealed(self, refused: Refused) -> Refused:
+        """A dead letter passes through Redis, so it may have no raw link or text. Avro with either becomes JSON."""
+        where, record, cause = refused
+        value = self._unwrapping.readable(record.value or b"") if self._unwrapping else record.value or b""
+        if (sealed := self._redactor.sealed(value)) == value:
+            return refused
+        kept = SimpleNamespace(key=record.key, value=sealed, offset=record.offset, timestamp=record.timestamp)
+        return where, kept, cause
 
     def _buffers(self) -> list[InputBuffer]:
         return [buffer for partition in self._owned.values() for buffer in partition.buffers.values()]

@@ -19,6 +19,7 @@ class Unwrapping:
         self._registry = Registry(settings) if settings.registry.url else None
         self._unwrapper = Unwrapper(settings, self._registry.schemas if self._registry else None)
         self.decoder_settings = self._unwrapper.decoder_settings
+        self.readable = self._unwrapper.readable
 
     async def unwrap(self, topic: str, where: TopicPartition, fetched: Fetched, previous: Record | None) -> Unwrapped:
         """`previous` is the last record of the fetch before, if this worker made it. Safe to try again."""

@@ -8,6 +8,7 @@ from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import msgspec
 from aiohttp import web
 from aiohttp.typedefs import Handler
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
@@ -148,7 +149,8 @@ def _add_watch(app: web.Application, settings: Settings, monitor: Monitor) -> No
 
 
 def _add_documents(app: web.Application, settings: Settings) -> None:
-    page = document("Truestar", "actions.js", "selection.js", "live.js", connect="'self'")
+    data = msgspec.json.encode({"site": settings.web.site_pages})
+    page = document("Truestar", "actions.js", "selection.js", "live.js", data=data, connect="'self'")
     policy = {"Content-Security-Policy": f"{page.policy}; frame-ancestors 'none'"}
     app.router.add_get("/", _answering(lambda: web.Response(text=page.html, content_type="text/html", headers=policy)))
     app.router.add_get("/openapi.json", _answering(lambda: json_response(openapi_document())))

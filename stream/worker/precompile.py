@@ -16,7 +16,7 @@ def precompile() -> None:
         compile_kernels(Settings(method=method))
         truestar.replay(log, Settings(method=method, detectors=DETECTORS))
     with tempfile.TemporaryDirectory() as folder:
-        truestar.replay(generate().log).write(folder)  # large enough to have rings
+        truestar.replay(generate(farmed=True).log).write(folder)  # large enough to have rings
 
 
 if __name__ == "__main__":

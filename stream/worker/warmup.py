@@ -18,7 +18,7 @@ from truestar.tables.seen import NO_ITEMS, merged_with
 log = logging.getLogger(__name__)
 
 _CACHED_SECONDS = 4.0
-_RATING = b'{"user": "a", "item": "b", "rating": 3}'
+_RATING = b'{"user": "a", "item": "b", "rating": 3, "text": "c"}'
 _VOTE = b'{"voter": "c", "author": "a", "item": "b", "helpfulness": 5}'
 
 

@@ -64,6 +64,7 @@ def test_a_record_has_the_fields_of_its_contract(name):
     [
         ("ratings", api.Rating("ann", "mug", 4.5, "2024-05-01")),
         ("ratings", api.Rating("ann", "mug", deleted=True)),
+        ("ratings", api.Rating("ann", "mug", 2, verified=False, text="Chipped.", links={"ip": "192.0.2.7"})),
         ("votes", api.Vote("bo", "ann", "mug", False)),
         ("catalog", api.CatalogEntry(item="mug", released=1.7e9)),
         ("commands", api.Command("hold", by="desk", item="mug", since=1.7e9)),

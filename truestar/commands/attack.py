@@ -14,6 +14,7 @@ from truestar.lab.attack_files import write_attack
 from truestar.lab.attack_setup import Campaign
 from truestar.lab.campaigns import KINDS, mount
 from truestar.lab.injection import Unsupported
+from truestar.lab.traces import with_honest_traces
 from truestar.logs import Reading, replacing
 from truestar.settings import Settings
 
@@ -34,7 +35,7 @@ def attack(reading: Reading, settings: Settings, shape: Campaign, kind: str, dir
     tell_how_read(reading)
     campaign = replace(shape, kind=kind, push=direction == "push")
     try:
-        mounted = mount(reading.log.settled(), campaign, settings.seed)
+        mounted = mount(with_honest_traces(reading.log.settled(), shape.traces, settings.seed), campaign, settings.seed)
     except Unsupported as reason:
         raise TruestarError(f"cannot mount {campaign.name}: {reason}") from None
     with replacing(out) as folder:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from truestar.lab.attack_setup import MOST_FAKE_ROWS, TARGET_CHOICES, Campaign
+from truestar.lab.traces import TRACES
 
 Command = Callable[..., Any]
 
@@ -47,6 +48,13 @@ _FLAGS = dict(
             "--age", "age", "Days for which a farm warms each account.  [default: 90]", type=_Number(0, _LONGEST_DAYS)
         ),
         _flag("--mild", "mild", "Share of a patient campaign's strikes that are milder.", type=_Number(0, 1)),
+        _flag(
+            "--evidence",
+            "traces",
+            "Simulated evidence that the campaign leaves; may repeat.",
+            multiple=True,
+            type=click.Choice(list(TRACES)),
+        ),
     ]
 )
 

@@ -26,6 +26,7 @@ from truestar.lab.page import render
 from truestar.lab.scenarios import SCENARIOS, enact
 from truestar.lab.search import FEWEST_REPLAYS, SEARCHED_KINDS
 from truestar.lab.summary import by_campaign, by_method, summarise
+from truestar.lab.traces import with_honest_traces
 from truestar.logs import Reading, replacing, write_csv
 from truestar.settings import Settings
 
@@ -83,14 +84,17 @@ def evaluate(
     """
     if labels and (campaigns or attacks):
         raise click.UsageError("--labels marks attacks that are in LOG already, so it excludes --campaign and --attack")
+    if shape.traces and (attacks or labels):
+        raise click.UsageError("--evidence is left by generated campaigns, so it excludes --attack and --labels")
     if replays and (attacks or labels):
         raise click.UsageError("--search makes its own attacks, so it excludes --attack and --labels")
     tell_how_read(reading)
+    clean = with_honest_traces(reading.log.settled(), shape.traces, settings.seed)
     if replays:
         names, bases = _contenders(methods or (settings.method,)), _campaigns(campaigns or SEARCHED_KINDS, shape)
-        search_shapes(reading.log.settled(), settings, names, bases, replays, out)
+        search_shapes(clean, settings, names, bases, replays, out)
         return
-    clean, names = reading.log.settled(), _contenders(methods)
+    names = _contenders(methods)
     planned = _campaigns(campaigns or (() if attacks or labels else USUAL_CAMPAIGNS), shape)
     skipped: list[str] = []
     if labels:

@@ -34,6 +34,7 @@ _FLAGS = {
         "--vote-columns", "The same for votes: voter, author, item, review, helpfulness, time."
     ),
     "item_columns": _columns_option("--item-columns", "The same for items: item, released, category."),
+    "links": click.option("--links", metavar="A,B", help="Columns that link accounts, besides ip, device and payment."),
     "item": click.option("--item", metavar="NAME", help="What was rated, for a file with no item column."),
     "dates": click.option("--dates", type=click.Choice(DATE_ORDERS), help="The order of a date such as 01/02/2024."),
     "encoding": click.option("--encoding", metavar="NAME", help="Code page of text that is not Unicode: cp1251."),

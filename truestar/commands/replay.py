@@ -49,7 +49,7 @@ def replay(settings: Settings, reading: logs.Reading, commands: str | None, repo
         task = bar.add_task("Replaying", total=events)
         snapshot = run_log(log, settings, moderation, lambda count: bar.advance(task, count))
         bar.add_task("Writing", total=None)
-        result = Result(snapshot, reading.rejected)
+        result = Result(snapshot, reading.rejected, settings)
         result.write(out, report=report)
     for warning in caught:
         console.print(f"Note: {warning.message}.", soft_wrap=True)

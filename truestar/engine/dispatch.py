@@ -17,7 +17,7 @@ from truestar.kernel.table import Record, append, edit
 from truestar.tables.cases import apply_detection
 from truestar.tables.ledger import hear_of, recount, rescore, reweigh, stands
 from truestar.tables.partition import ItemPartition, ItemTables
-from truestar.tables.records import LOCKSTEP_MARK, WEIGHED_MARK
+from truestar.tables.records import ECHO_MARK, LOCKSTEP_MARK, WEIGHED_MARK
 
 _CACHE_LINE = 64
 
@@ -49,8 +49,9 @@ def _mark_rating(partition: ItemPartition, event: Record) -> None:
     if row == NONE or not stands(tables.ledger.at[row]):
         return
     rating, item = edit(tables.ledger, row), edit(tables.items, event.item)
-    if event.kind == Kind.LOCKSTEP:
-        rating.marks = rating.marks | LOCKSTEP_MARK if event.value else rating.marks & ~LOCKSTEP_MARK
+    if event.kind != Kind.RATING_WEIGHT:
+        mark = LOCKSTEP_MARK if event.kind == Kind.LOCKSTEP else ECHO_MARK
+        rating.marks = rating.marks | mark if event.value else rating.marks & (255 - mark)
     else:
         reweigh(tables, row, event.value)
         rating.marks |= WEIGHED_MARK
@@ -106,14 +107,17 @@ def _apply_to_item(partition: ItemPartition, event: Record) -> None:
         restore_ruling(partition, event)
     elif event.user != NONE and event.kind == Kind.VOTE_WEIGHT:
         apply_vote_weight(partition, event)
-    elif event.user != NONE and (event.kind == Kind.LOCKSTEP or event.kind == Kind.RATING_WEIGHT):
+    elif event.user != NONE and (
+        event.kind == Kind.LOCKSTEP or event.kind == Kind.ECHO or event.kind == Kind.RATING_WEIGHT
+    ):
         _mark_rating(partition, event)
 
 
 @lean
-def apply_to_items(partition: ItemPartition, events: np.ndarray, effects: np.ndarray) -> int:
+def apply_to_items(partition: ItemPartition, events: np.ndarray, evidence: np.ndarray, effects: np.ndarray) -> int:
     """Apply events while the decisions table has room for the worst case. Returns how many.
 
+    `evidence` has a row for each event, or one empty row for all.
     For each command on an item, `effects` is set to whether it changed anything.
     """
     tables = partition.tables
@@ -124,9 +128,9 @@ def apply_to_items(partition: ItemPartition, events: np.ndarray, effects: np.nda
         _expect(partition, events[min(k + AHEAD, len(events) - 1)])
         _open_rows(tables, event)
         if event.kind == Kind.RATING:
-            apply_rating(partition, event)
+            apply_rating(partition, event, evidence[min(k, len(evidence) - 1)])
         elif event.kind == Kind.VOTE:
-            apply_vote(partition, event)
+            apply_vote(partition, event, evidence[min(k, len(evidence) - 1)])
         elif event.item != NONE and FIRST_MODERATION <= event.kind < FIRST_REFINEMENT:
             effects[k] = _moderate_item(partition, event)
         elif event.item != NONE:

@@ -43,7 +43,7 @@ def run_log(log: Log, settings: Settings, commands: Batch | None = None, progres
     deferred = None
     if commands is not None and (waits := _wait_for_rings(commands)).any():
         commands, deferred = commands.where(~waits), commands.where(waits)
-    for batch in one_ahead(map(pipeline.users.apply, batches_of(log, commands))):
+    for batch in one_ahead(map(pipeline.users.apply, batches_of(log, commands, settings=settings))):
         pipeline.items.apply(batch)
         pipeline.items.decisions.clear()
         if progress:

@@ -8,6 +8,7 @@ from truestar.kernel.compiled import part
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import find
 from truestar.kernel.table import Record, append, edit
+from truestar.tables.evidence import wipe_rating, wipe_vote
 from truestar.tables.ledger import rescore, restate, stands, tally
 from truestar.tables.partition import ItemPartition
 from truestar.tables.records import BANNED_MARK, DISMISSED_MARK, VOID_MARK, Ruling
@@ -112,10 +113,12 @@ def erase(partition: ItemPartition, event: Record) -> None:
             rescore(tables.rules, tables.items.at[rating.item], event.time)
         rating.marks |= VOID_MARK
         set_score(tables.irregular, rating, math.nan, 0.0)
+        wipe_rating(partition, row)
         row = rating.earlier_of_user
     row = rater.latest_vote
     while row != NONE:
         revise_vote(partition, row, math.nan, 0.0, event.time)
         partition.votes.at[row].time = 0.0
+        wipe_vote(partition, row)
         row = partition.votes.at[row].earlier_of_user
     rater.since, rater.in_ring = 0.0, False

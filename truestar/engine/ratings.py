@@ -7,6 +7,7 @@ from truestar.kernel.compiled import inlined
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import find, point_to
 from truestar.kernel.table import Record, append, edit
+from truestar.tables.evidence import has_evidence, note_on_rating, says_anything, wipe_rating
 from truestar.tables.ledger import announce, hear_of, is_held, recount, rescore, site_mean, stands, tally
 from truestar.tables.partition import ItemPartition
 from truestar.tables.records import BANNED_MARK, RETURNING_MARK, VOID_MARK, Ruling
@@ -16,18 +17,23 @@ from truestar.tables.scores import repeat_at, set_score, time_of, value_of
 
 
 @inlined
-def apply_rating(partition: ItemPartition, event: Record) -> None:
+def apply_rating(partition: ItemPartition, event: Record, offered: Record) -> None:
+    """`offered` is the event's evidence."""
     tables = partition.tables
     earlier = find(partition.ledger_index, event.user, event.item)
-    was_held, ruling = False, Ruling.NONE.value
+    was_held, ruling, was = False, Ruling.NONE.value, 0.0
+    is_evidenced = says_anything(offered) or has_evidence(tables.rating_evidence, earlier)
     if earlier != NONE:
         old = tables.ledger.at[earlier]
-        if event.time < time_of(tables.irregular, old):
+        was = time_of(tables.irregular, old)
+        if event.time < was:
             return
         old_value = value_of(tables.irregular, old)
         if event.value == old_value or (math.isnan(event.value) and math.isnan(old_value)):
             # A repeat. Its time is kept only so that a late edit from in between cannot win.
             repeat_at(tables.irregular, edit(tables.ledger, earlier), event.time)
+            if is_evidenced and stands(old):
+                note_on_rating(partition, earlier, event.time, earlier, was, offered)
             return
         if stands(old):
             was_held = is_held(old)
@@ -45,8 +51,12 @@ def apply_rating(partition: ItemPartition, event: Record) -> None:
     rating = tables.ledger.at[row]
     rating.ruling = ruling if ruling != Ruling.NONE or item.latest_rule == NONE else ruling_for(partition, event)
     if stands(rating):
+        if is_evidenced:
+            note_on_rating(partition, row, event.time, earlier, was, offered)
         _judge(partition, event, row, was_held)
     else:
+        if earlier != NONE:
+            wipe_rating(partition, earlier)
         rescore(tables.rules, item, event.time)
 
 

@@ -11,11 +11,13 @@ from truestar.engine.items import ItemStep
 from truestar.engine.refinement.advice import advise
 from truestar.engine.users import UserStep
 from truestar.events.batch import FIRST_MODERATION, Batch, Kind
+from truestar.events.evidence import joined
 from truestar.events.history import batches_of
 from truestar.events.routing import partition_of, route
 from truestar.events.wire import join
 from truestar.kernel.ids import NONE
 from truestar.settings import Settings
+from truestar.tables.links import names_in, note_names
 from truestar.tables.outcomes import with_outcomes
 from truestar.tables.records import ERASED_USER, FlagState, Ruling
 from truestar.tables.scores import values_and_times
@@ -31,6 +33,8 @@ def rebuilt(old: Snapshot, settings: Settings, partitions: int, salt: int) -> tu
 
     for tables in old.items:
         _to_items(items, stored_events.awaiting_rulings(tables))
+    for partition in items:
+        note_names(partition.tables["link_names"], names_in(old.items))
     for batch in batches_of(stored_events.log_of(old, scale), _verdicts(commands, np.concatenate(entries))):
         _to_items(items, batch if batch.events["kind"][0] >= FIRST_MODERATION else _through_users(users, batch))
 
@@ -67,9 +71,12 @@ def _to_items(items: list[ItemStep], batch: Batch) -> None:
 
 def _through_users(users: list[UserStep], batch: Batch) -> Batch:
     """Stamped by their partitions. The log is in time order, so sorting by time puts them together again."""
-    parts = [users[number].apply(part).events for number, part in route(batch, len(users), "users").items()]
-    events = np.concatenate(parts)
-    return Batch(events, batch.users, batch.items, batch.texts).take(np.argsort(events["time"], kind="stable"))
+    stamped = [users[number].apply(part) for number, part in route(batch, len(users), "users").items()]
+    events = np.concatenate([part.events for part in stamped])
+    evidence = batch.evidence and joined([part.evidence.compact() for part in stamped if part.evidence])
+    return Batch(events, batch.users, batch.items, batch.texts, evidence).take(
+        np.argsort(events["time"], kind="stable")
+    )
 
 
 def _restore_rulings(old: Snapshot, items: list[ItemStep]) -> None:

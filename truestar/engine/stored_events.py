@@ -8,6 +8,8 @@ import polars as pl
 
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch, Kind, blank_events
+from truestar.events.details import as_stored, with_keys
+from truestar.events.evidence import Evidence
 from truestar.events.log import Log, Ratings, Votes
 from truestar.kernel.grouping import pair_keys
 from truestar.kernel.ids import NONE, Ids
@@ -34,6 +36,7 @@ def log_of(snapshot: Snapshot, scale: Scale) -> Log:
     check_scale(snapshot, scale)
     users = [ids_in(tables, "user").series() for tables in snapshot.users]
     first_user, first_item, ratings, votes = sum(map(len, users)), 0, [], []
+    details: dict[str, list[pl.DataFrame]] = {"rating": [], "vote": []}
     for tables in snapshot.items:
         users.append(ids_in(tables, "user").series())
         ledger, cast, (value, time) = tables["ledger"], tables["votes"], _values_and_times(tables)
@@ -43,6 +46,10 @@ def log_of(snapshot: Snapshot, scale: Scale) -> Log:
         about = reviews["user"] + first_user, reviews["item"] + first_item
         voted = Votes(cast["user"] + first_user, *about, cast["value"].astype(float), cast["time"])
         votes.append(voted.take(known[cast["user"]] & known[reviews["user"]]))
+        for what, events in (("rating", rated), ("vote", voted)):
+            if len(rows := tables[f"{what}_evidence"]):
+                stored = as_stored(Evidence(rows, tables["evidence"], {}))
+                details[what].append(with_keys(events.take(np.arange(len(rows))), stored))
         first_user, first_item = first_user + len(users[-1]), first_item + len(tables["items"])
     starts = np.concatenate([tables["users"]["since"] for tables in snapshot.users])
     return Log(
@@ -56,6 +63,7 @@ def log_of(snapshot: Snapshot, scale: Scale) -> Log:
             np.where(np.isinf(starts), np.nan, starts), (0, first_user - len(starts)), constant_values=np.nan
         ),
         categories=pl.concat(map(_categories, snapshot.items)),
+        **{f"{what}_details": pl.concat(frames) for what, frames in details.items() if frames},
     )
 
 

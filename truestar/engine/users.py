@@ -78,7 +78,8 @@ class UserStep(Step):
                 self._note_ring(coded["activity"][row], batch.texts.text(coded["extra"][row]))
             if name := self._erase_at_end(run, coded):
                 self._scrub_texts(name, coded["time"][-1])
-        return Batch(outgoing if onward.all() else outgoing[onward], batch.users, batch.items, batch.texts)
+        stamped = Batch(outgoing, batch.users, batch.items, batch.texts, batch.evidence)
+        return stamped if onward.all() else stamped.where(onward)
 
     def _apply_to_ring(self, command: Batch) -> Batch:
         """An unban lifts only the bans that were the ring's, whoever is in it now."""

@@ -123,7 +123,7 @@ def _reopen_case(partition: ItemPartition, event: Record) -> bool:
         rating = tables.ledger.at[row]
         if _has_verdict(rating):
             # Reviews pass over a dismissed rating, and so have dropped the hold beneath its release.
-            if rating.ruling == Ruling.RELEASE and rating.hold == 0 and case.cause <= Cause.LOCKSTEP:
+            if rating.ruling == Ruling.RELEASE and rating.hold == 0 and case.cause < Cause.OVERWHELMED:
                 side = PUSH if bin_of(tables.rules, value_of(tables.irregular, rating)) > BINS // 2 else NUKE
                 restate(tables, row, side * case.cause, rating.ruling, rating.marks, event.time)
             rule_on(partition, row, Ruling.NONE.value, False, event.time)

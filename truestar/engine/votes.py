@@ -6,6 +6,7 @@ from truestar.kernel.compiled import inlined, part
 from truestar.kernel.ids import NONE
 from truestar.kernel.index import find, point_to
 from truestar.kernel.table import Record, append, edit
+from truestar.tables.evidence import note_on_vote, says_anything, wipe_vote
 from truestar.tables.ledger import hear_of, stands
 from truestar.tables.partition import ItemPartition
 
@@ -40,7 +41,7 @@ def revise_vote(partition: ItemPartition, row: int, value: float, weight: float,
 
 
 @inlined
-def apply_vote(partition: ItemPartition, event: Record) -> None:
+def apply_vote(partition: ItemPartition, event: Record, offered: Record) -> None:
     tables = partition.tables
     if event.user == event.author:
         return
@@ -67,6 +68,10 @@ def apply_vote(partition: ItemPartition, event: Record) -> None:
     if event.time >= vote.time:
         vote.time = event.time
         revise_vote(partition, row, event.value, vote.weight, event.time)
+        if math.isnan(event.value):
+            wipe_vote(partition, row)
+        elif says_anything(offered):
+            note_on_vote(partition, row, offered)
 
 
 @part

@@ -5,6 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from truestar.events.evidence import Evidence
 from truestar.kernel.ids import NONE, Ids
 
 
@@ -40,6 +41,10 @@ class Kind(IntEnum):
     SITE_FIGURE = 27  # value. A batch has all of them in order, and nothing else.
     TARGET = 28  # item, extra (the ring that struck it, or 0)
     RING = 29  # activity (its id), and in `extra` a text: its row of `rings`, as a JSON array
+    ECHO = 30  # user, item, value (1 if the rating repeats a voice that shares a link or a text with it, else 0)
+    # A batch with one of the next two has nothing else.
+    SHARING = 31  # item, and in `extra` a text: what its rings share, as a JSON array
+    RING_LINK = 32  # value (a link), extra (the ring that uses it, or 0)
 
 
 FIRST_MODERATION, FIRST_REFINEMENT = int(Kind.CONFIRM), int(Kind.STANDING)
@@ -84,17 +89,21 @@ class Batch:
     users: Ids
     items: Ids
     texts: Ids = field(default_factory=lambda: Ids.of([]))
+    evidence: Evidence | None = None
 
     def __len__(self) -> int:
         return len(self.events)
 
     def __getitem__(self, rows: slice) -> "Batch":
-        return Batch(self.events[rows], self.users, self.items, self.texts)
+        return self._with(self.events[rows], rows)
 
     def take(self, rows: np.ndarray) -> "Batch":
         """The events at these positions."""
         # NumPy moves records field by field, several times slower than their bytes.
-        return Batch(self.events.view(_EVENT_BYTES).take(rows).view(EVENT), self.users, self.items, self.texts)
+        return self._with(self.events.view(_EVENT_BYTES).take(rows).view(EVENT), rows)
 
     def where(self, chosen: np.ndarray) -> "Batch":
         return self.take(np.flatnonzero(chosen))
+
+    def _with(self, events: np.ndarray, rows: np.ndarray | slice) -> "Batch":
+        return Batch(events, self.users, self.items, self.texts, self.evidence and self.evidence.take(rows))

@@ -10,8 +10,10 @@ import msgspec
 import numpy as np
 
 from truestar.events.batch import Batch, Kind, blank_events
+from truestar.events.evidence import Evidence
 from truestar.events.inputs import CatalogEntry, Command
 from truestar.events.log import TOP_VOTE
+from truestar.events.sealing import Sealer
 from truestar.events.times import MILLISECONDS_FROM, from_epoch, from_text, on_calendar
 from truestar.kernel.ids import NONE, Ids
 from truestar.scale import FIVE_STARS, Scale
@@ -29,8 +31,8 @@ _EARLIEST_STAMP = MILLISECONDS_FROM / 1000  # An earlier record timestamp is mis
 class Columns:
     """Turns lists of fields into arrays, and gathers in `faults` the first cause against each record."""
 
-    def __init__(self, records: list[Any], stamps: np.ndarray, settings: Settings) -> None:
-        self.records, self.stamps, self.settings = records, stamps, settings
+    def __init__(self, records: list[Any], stamps: np.ndarray, settings: Settings, sealer: Sealer) -> None:
+        self.records, self.stamps, self.settings, self._sealer = records, stamps, settings, sealer
         self.rows = np.arange(len(records))
         self.faults: dict[int, str] = {}
         self.future_times = self.ignored_fields = 0
@@ -82,6 +84,14 @@ class Columns:
         self.future_times = int(np.count_nonzero(ahead))
         return np.where(ahead, self.stamps, times) if self.future_times else times
 
+    def evidence(self, verified: list[Any], texts: list[Any]) -> Evidence | None:
+        if self.faults:  # The batch will be built again.
+            return None
+        before = self._sealer.ignored
+        evidence = self._sealer.seal(verified, texts, [record.links for record in self.records])
+        self.ignored_fields = self._sealer.ignored - before
+        return evidence
+
 
 def _ratings(columns: Columns) -> Batch:
     ratings = columns.records
@@ -90,7 +100,8 @@ def _ratings(columns: Columns) -> Batch:
     events["user"] = events["item"] = columns.rows
     events["value"] = columns.values("rating", [r.rating for r in ratings], columns.settings.scale or FIVE_STARS)
     events["time"] = columns.event_times()
-    return Batch(events, users, items)
+    evidence = columns.evidence([r.verified for r in ratings], [r.text for r in ratings])
+    return Batch(events, users, items, evidence=evidence)
 
 
 def _votes(columns: Columns) -> Batch:
@@ -103,7 +114,7 @@ def _votes(columns: Columns) -> Batch:
     helpfulness = [TOP_VOTE if v.helpfulness is True else v.helpfulness for v in votes]
     events["value"] = columns.values("helpfulness", helpfulness, _VOTE_SCALE)
     events["time"] = columns.event_times()
-    return Batch(events, users, items)
+    return Batch(events, users, items, evidence=columns.evidence([None] * len(votes), [None] * len(votes)))
 
 
 def _catalog(columns: Columns) -> Batch:

@@ -2,12 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import msgspec
 import numpy as np
 
+from truestar.events.details import fields_in, in_order
 from truestar.events.inputs import CatalogEntry, Rating, Time, Vote
 from truestar.events.log import Log, Ratings, Votes
 from truestar.events.times import MILLISECONDS_FROM, to_text
@@ -33,8 +34,12 @@ def encode(log: Log, fields: Fields = _STANDARD) -> Iterator[Record]:
     users, items = np.array(log.users.to_list(), object), np.array(log.items.to_list(), object)
     entries = list(_catalog(log))
     yield from _records("catalog", [str(entry.item or entry.user) for entry in entries], entries, fields)
-    ratings = itertools.chain.from_iterable(_ratings(part, users, items, fields) for part in _chunks(log.ratings))
-    votes = itertools.chain.from_iterable(_votes(part, users, items, fields) for part in _chunks(log.votes))
+    ratings = itertools.chain.from_iterable(
+        _ratings(*part, users, items, fields) for part in _chunks(log.ratings, log.rating_details)
+    )
+    votes = itertools.chain.from_iterable(
+        _votes(*part, users, items, fields) for part in _chunks(log.votes, log.vote_details)
+    )
     ratings_before = np.searchsorted(log.ratings.time, log.votes.time, side="right")
     sent = 0
     for position, count in zip(*np.unique(ratings_before, return_counts=True), strict=True):
@@ -62,19 +67,27 @@ def _catalog(log: Log) -> Iterator[CatalogEntry]:
                 yield CatalogEntry(user=user, registered=time)
 
 
-def _chunks(events: Any) -> Iterator[Any]:
-    return (events.take(slice(start, start + _CHUNK_ROWS)) for start in range(0, len(events.time), _CHUNK_ROWS))
+def _chunks(events: Any, details: Any) -> Iterator[tuple[Any, Sequence[list[Any]]]]:
+    """Events, and their `verified`, `text` and `links` if they have any."""
+    details = None if details is None else in_order(events, details)
+    for rows in (slice(start, start + _CHUNK_ROWS) for start in range(0, len(events.time), _CHUNK_ROWS)):
+        yield events.take(rows), () if details is None else fields_in(details[rows])
 
 
-def _ratings(part: Ratings, users: np.ndarray, items: np.ndarray, fields: Fields) -> Iterator[Record]:
+def _ratings(
+    part: Ratings, more: Sequence[list[Any]], users: np.ndarray, items: np.ndarray, fields: Fields
+) -> Iterator[Record]:
     keys, (values, deleted) = users[part.user].tolist(), _values(part.value)
-    events = map(Rating, keys, items[part.item].tolist(), values, _times(part.time), deleted)
+    events = map(Rating, keys, items[part.item].tolist(), values, _times(part.time), deleted, *more)
     return _records("ratings", keys, list(events), fields)
 
 
-def _votes(part: Votes, users: np.ndarray, items: np.ndarray, fields: Fields) -> Iterator[Record]:
+def _votes(
+    part: Votes, more: Sequence[list[Any]], users: np.ndarray, items: np.ndarray, fields: Fields
+) -> Iterator[Record]:
     keys, (values, deleted) = users[part.voter].tolist(), _values(part.value)
-    events = map(Vote, keys, users[part.author].tolist(), items[part.item].tolist(), values, _times(part.time), deleted)
+    authors, about = users[part.author].tolist(), items[part.item].tolist()
+    events = map(Vote, keys, authors, about, values, _times(part.time), deleted, *more[-1:])
     return _records("votes", keys, list(events), fields)
 
 

@@ -20,17 +20,21 @@ class FieldMap:
         self.ids = self._kind.__struct_fields__[: -len(self._kind.__struct_defaults__)]  # the required fields
         self._steps = {field: path.split(".") for field, path in self.paths.items()}
         self._status = fields.status.split(".") if fields.status and topic == "ratings" else None
+        self._more_links = [path.split(".") for path in fields.more_links if "links" in self.paths]
         self._retracting = {status.casefold() for status in fields.retracting}
 
     @property
     def is_standard(self) -> bool:
-        return not self._status and all(field == path for field, path in self.paths.items())
+        return not (self._status or self._more_links) and all(field == path for field, path in self.paths.items())
 
     def pick(self, record: dict[str, Any]) -> dict[str, Any]:
         """The fields that are there and not null."""
         fields = {field: found for field, path in self._steps.items() if (found := value_at(record, path)) is not None}
         if self._status and self.retracts(value_at(record, self._status)):
             fields["deleted"] = True
+        if self._more_links:
+            more = {steps[-1]: value_at(record, steps) for steps in self._more_links}
+            fields["links"] = (fields["links"] if isinstance(fields.get("links"), dict) else {}) | more
         return fields
 
     def retracts(self, status: object) -> bool:

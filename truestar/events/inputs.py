@@ -14,17 +14,27 @@ Action = Literal["confirm", "dismiss", "hold", "release", "ban", "unban", "erase
 
 
 class Rating(Struct, omit_defaults=True, gc=False):
-    """A user's rating of an item. It replaces their earlier ones, by `time`. Only a retraction may omit `rating`."""
+    """A user's rating of an item. It replaces their earlier ones, by `time`. Only a retraction may omit `rating`.
+
+    `verified` is a boolean, `text` a string, and `links` an object of strings, such as `ip`, `device` and `payment`.
+    One of these three with another type is ignored.
+    """
 
     user: Id
     item: Id
     rating: float | None = None
     time: Time | None = None
     deleted: bool | None = None
+    verified: Any = None
+    text: Any = None
+    links: Any = None
 
 
 class Vote(Struct, omit_defaults=True, gc=False):
-    """How helpful `voter` found the review of `item` by `author`: 0 to 5, or true (5) or false (0)."""
+    """How helpful `voter` found the review of `item` by `author`: 0 to 5, or true (5) or false (0).
+
+    `links` are as on a rating.
+    """
 
     voter: Id
     author: Id
@@ -32,6 +42,7 @@ class Vote(Struct, omit_defaults=True, gc=False):
     helpfulness: float | bool | None = None
     time: Time | None = None
     deleted: bool | None = None
+    links: Any = None
 
 
 class CatalogEntry(Struct, omit_defaults=True, gc=False):

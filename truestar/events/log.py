@@ -1,6 +1,6 @@
 """A history of ratings and votes, as columns. Readers make one; replay, methods and the lab take one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -55,6 +55,8 @@ class Log:
     released: np.ndarray | None = None  # per item: epoch seconds, or NaN
     registered: np.ndarray | None = None  # per user: epoch seconds, or NaN
     categories: "pl.Series | None" = None  # per item: text, several joined by "|", or null
+    rating_details: "pl.DataFrame | None" = None  # see details.py, as for the next
+    vote_details: "pl.DataFrame | None" = None
 
     def settled(self) -> "Log":
         """What stands at the end: each pair's latest rating and vote, less retractions and self-votes."""
@@ -62,7 +64,7 @@ class Log:
         ratings = ratings.take(_standing(ratings.value, ratings.user, ratings.item))
         votes = votes.take(_standing(votes.value, votes.voter, votes.author, votes.item))
         votes = votes.take(votes.voter != votes.author)
-        return Log(self.users, self.items, ratings, self.scale, votes, self.released, self.registered, self.categories)
+        return replace(self, ratings=ratings, votes=votes)
 
 
 def _standing(value: np.ndarray, *key: np.ndarray) -> np.ndarray:

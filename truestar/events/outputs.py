@@ -26,10 +26,12 @@ class ReputationChange(msgspec.Struct, frozen=True, gc=False):
     case_size: int | None = None
 
 
-class Evidence(msgspec.Struct, frozen=True):
+class Evidence(msgspec.Struct, frozen=True, omit_defaults=True):
     """The strongest suspect run of an item's ratings: `matching` of `among` ratings from the crowd that `cause` names.
 
     The three kinds of evidence are in nats: n means a chance of about exp(-n) without a campaign.
+    Of a ring there, `linked` accounts share `links` links named `link_name`, and `copies` texts are nearly identical.
+    These four are left out where they are empty.
     """
 
     cause: str
@@ -45,6 +47,10 @@ class Evidence(msgspec.Struct, frozen=True):
     rate_evidence: float
     crowd_evidence: float
     both_sides: bool
+    linked: int = 0
+    links: int = 0
+    link_name: str = ""
+    copies: int = 0
 
 
 class FlagEvent(msgspec.Struct, frozen=True):

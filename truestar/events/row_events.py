@@ -11,6 +11,7 @@ from typing import Any
 
 import msgspec
 
+from truestar.events.causes import MALFORMED
 from truestar.events.column_types import UNTYPED, Types, plain_decimal, plain_time
 from truestar.events.debezium import Change, Row
 from truestar.events.field_map import FieldMap
@@ -64,6 +65,9 @@ class RowEvents:
                 fields[field] = plain_time(value, column)
             elif field == "deleted":
                 fields[field] = _is_set(value)
+            elif field == "links" and isinstance(value, str):  # A JSON column comes as text.
+                with contextlib.suppress(*MALFORMED):
+                    fields[field] = msgspec.json.decode(value)
             else:
                 fields[field] = plain_decimal(value, column)
         return fields

@@ -46,6 +46,13 @@ class Unwrapper:
             delete = self._add(topic, record, delete, found)
         return found
 
+    def readable(self, value: bytes) -> bytes:
+        """A record's value as JSON, or as it is if it cannot be read."""
+        try:
+            return self._as_json(value)[0]
+        except MALFORMED:
+            return value
+
     def _add(self, topic: str, record: Record, delete: Record | None, found: Unwrapped) -> Record | None:
         """Returns the record if it deletes a row. `delete` is what that was for the record before."""
         data, deletes = record.value or b"", False

@@ -1,4 +1,5 @@
 """A batch's bytes on an internal topic: a header, the events, then each list of ids as its lengths and its bytes.
+Any evidence follows: a header of its own, a row for each event, the words, and the links' names as JSON.
 
 The work is compiled, because a live batch is small and NumPy's cost for each call would outweigh it.
 """
@@ -8,10 +9,12 @@ import struct
 from collections.abc import Sequence
 from itertools import accumulate
 
+import msgspec
 import numpy as np
 
 from truestar.errors import TruestarError
 from truestar.events.batch import EVENT, FIRST_MODERATION, FIRST_REFINEMENT, Batch, Kind
+from truestar.events.evidence import EVIDENCE, WORD, Evidence, joined, no_evidence, sizes_of
 from truestar.kernel.compiled import allocating, compiled, inlined
 from truestar.kernel.ids import NONE, Ids, copy_bytes
 from truestar.kernel.table import Record
@@ -19,6 +22,7 @@ from truestar.kernel.table import Record
 WIRE_FORMAT = 2
 _OLDEST_FORMAT = 1  # It has the same layout, but no FORGET, and its commands do not say when they were received.
 _HEADER = struct.Struct("<4sIQ6Q")  # magic, format, events, then the count and bytes of users, items and texts
+_EVIDENCE_HEADER = struct.Struct("<2Q")  # words, and bytes of names
 _MAGIC = b"TSEV"
 _LENGTH = np.dtype("<u4")
 _SECTION_WIDTHS = (EVENT.itemsize, *(_LENGTH.itemsize, 1) * 3)
@@ -29,7 +33,8 @@ _DAMAGED = "an internal record is damaged"
 def _has_text(event: Record) -> bool:
     """Whether `extra` is a position in the texts."""
     is_command = FIRST_MODERATION <= event.kind < FIRST_REFINEMENT
-    return (is_command or event.kind == Kind.ITEM_CATEGORY or event.kind == Kind.RING) and event.extra != NONE
+    has_one = event.kind == Kind.ITEM_CATEGORY or event.kind == Kind.RING or event.kind == Kind.SHARING
+    return (is_command or has_one) and event.extra != NONE
 
 
 @allocating
@@ -69,7 +74,15 @@ def pack(batch: Batch) -> bytes:
     events = bytearray(batch.events.tobytes())
     sections = _renumber(np.frombuffer(events, EVENT), batch.users, batch.items, batch.texts)
     header = _HEADER.pack(_MAGIC, WIRE_FORMAT, len(batch), *map(len, sections))
-    return b"".join([header, events, *(section.data for section in sections)])
+    return b"".join([header, events, *(section.data for section in sections), *_packed_evidence(batch.evidence)])
+
+
+def _packed_evidence(evidence: Evidence | None) -> list[bytes]:
+    if evidence is None:
+        return []
+    rows, words, names = evidence.compact()
+    said = msgspec.json.encode(dict(sorted(names.items())))
+    return [_EVIDENCE_HEADER.pack(len(words), len(said)), rows.tobytes(), words.tobytes(), said]
 
 
 @inlined
@@ -108,11 +121,18 @@ def _link_up(events: np.ndarray, counts: np.ndarray) -> bool:
 def unpack(*records: bytes) -> Batch:
     """Packed batches, joined in order. Compiled code trusts what this returns, so it checks every reference."""
     counts, sections = zip(*map(_sections_of, records), strict=True)
-    packed, *lists = (bytearray().join(same) for same in zip(*sections, strict=True))
+    *columns, rests = zip(*sections, strict=True)
+    packed, *lists = map(bytearray().join, columns)
     events = np.frombuffer(packed, EVENT)
     if not _link_up(events, np.array(counts)):
         raise TruestarError(_DAMAGED)
-    return Batch(events, *map(_ids_from, lists[0::2], lists[1::2]))
+    users, items, texts = map(_ids_from, lists[0::2], lists[1::2])
+    evidence = (
+        joined([_evidence_from(rest, size) for rest, (size, *_) in zip(rests, counts, strict=True)])
+        if any(rests)
+        else None
+    )
+    return Batch(events, users, items, texts, evidence)
 
 
 def join(batches: Sequence[Batch]) -> Batch:
@@ -127,14 +147,29 @@ def _ids_from(lengths: bytearray, data: bytearray) -> Ids:
     return ids
 
 
+def _evidence_from(rest: memoryview, events: int) -> Evidence:
+    if not rest:
+        return no_evidence(events)
+    try:
+        words, said = _EVIDENCE_HEADER.unpack_from(rest)
+        rows = np.frombuffer(rest, EVIDENCE, events, _EVIDENCE_HEADER.size)
+        start = _EVIDENCE_HEADER.size + rows.nbytes
+        names = msgspec.json.decode(rest[start + words * WORD.itemsize :], type=dict[int, str])
+        if start + words * WORD.itemsize + said == len(rest) and (rows["at"] + sizes_of(rows) <= words).all():
+            return Evidence(rows, np.frombuffer(rest, WORD, words, start), names)
+    except (struct.error, ValueError, msgspec.DecodeError):
+        pass
+    raise TruestarError(_DAMAGED)
+
+
 def _sections_of(record: bytes) -> tuple[list[int], list[memoryview]]:
-    """How many events, users, items and texts there are; and the events, then each list's lengths and bytes."""
+    """The numbers of events, users, items and texts; and the events, each list's lengths and bytes, and the rest."""
     if len(record) < _HEADER.size or record[:4] != _MAGIC:
         raise TruestarError("an internal topic holds a record that Truestar did not write")
     _, version, *counts = _HEADER.unpack_from(record)
     if not _OLDEST_FORMAT <= version <= WIRE_FORMAT:
         raise TruestarError(f"an internal record has format {version}; this release reads {WIRE_FORMAT}: upgrade it")
     cuts = list(accumulate(map(operator.mul, counts, _SECTION_WIDTHS), initial=_HEADER.size))
-    if cuts[-1] != len(record):
+    if cuts[-1] > len(record):
         raise TruestarError(_DAMAGED)
-    return [counts[0], *counts[1::2]], list(map(memoryview(record).__getitem__, map(slice, cuts, cuts[1:])))
+    return [counts[0], *counts[1::2]], list(map(memoryview(record).__getitem__, map(slice, cuts, [*cuts[1:], None])))

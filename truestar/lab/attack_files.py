@@ -8,9 +8,11 @@ import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
+from truestar.events.details import LINK, in_order, with_keys
 from truestar.events.log import Log, Ratings, Votes
 from truestar.lab.attack_setup import item_codes
 from truestar.lab.injection import Labelled, Rows, merge
+from truestar.lab.traces import more_details
 from truestar.logs import read_log, read_written_csv, write_csv
 from truestar.logs.files import open_sheet
 from truestar.logs.names import RATINGS
@@ -25,11 +27,25 @@ _PLAIN_COLUMNS = ("user", "item", "rating", "time")
 def write_attack(attack: Labelled, folder: Path) -> None:
     """The whole log with a `fake` column, its votes likewise, and the targets."""
     log = attack.log
-    write_csv(_as_frame(log, log.ratings, attack.fake).rename({"value": "rating"}), folder / "ratings.csv")
+    ratings = _as_frame(log, log.ratings, attack.fake).rename({"value": "rating"})
+    write_csv(ratings.hstack(_details(log, log.ratings, log.rating_details)), folder / "ratings.csv")
     if len(log.votes.value):
-        write_csv(_as_frame(log, log.votes, attack.fake_vote).rename({"value": "helpfulness"}), folder / "votes.csv")
+        votes = _as_frame(log, log.votes, attack.fake_vote).rename({"value": "helpfulness"})
+        write_csv(votes.hstack(_details(log, log.votes, log.vote_details)), folder / "votes.csv")
     directions = np.where(attack.push, "push", "nuke")
     write_csv(pl.DataFrame({"item": log.items.gather(attack.targets), "direction": directions}), folder / TARGETS)
+
+
+def _details(log: Log, rows: Ratings | Votes, details: pl.DataFrame | None) -> list[pl.Series]:
+    """As columns. Each link gives way to a number, which is the same on ratings and on votes."""
+    columns = [] if details is None else in_order(rows, details).get_columns()
+    for position, column in enumerate(columns):
+        if column.name.startswith(LINK):
+            both = (log.rating_details, log.vote_details)
+            known = pl.concat(own[column.name] for own in both if own is not None and column.name in own)
+            numbers = column.cast(pl.Enum(known.drop_nulls().unique(maintain_order=True))).to_physical()
+            columns[position] = ("link-" + numbers.cast(pl.String)).alias(column.name)
+    return columns
 
 
 def attack_paths(path: Path) -> list[Path]:
@@ -62,6 +78,11 @@ def read_attack(clean: Log, path: Path, settings: Settings, targets: tuple[str, 
     if not fake.any() and not fake_vote.any():
         raise TruestarError(f"{path} adds nothing to the log")
     log = replace(log, ratings=ratings, votes=all_votes)
+    if (details := added.rating_details) is not None:
+        details = with_keys(fake_ratings, in_order(added.ratings, details))
+        log = replace(log, rating_details=more_details(log.rating_details, details))
+    if (details := added.vote_details) is not None:
+        log = replace(log, vote_details=more_details(log.vote_details, with_keys(fake_votes, in_order(cast, details))))
     return labelled(log, fake, fake_vote, item_codes(clean, targets) if targets else _struck(log, fake))
 
 

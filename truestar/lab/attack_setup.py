@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from truestar.errors import TruestarError
 from truestar.events.log import DAY, Log, Ratings
 from truestar.lab.injection import Labelled, Unsupported, merge, with_accounts
+from truestar.lab.traces import with_fake_traces
 from truestar.methods.averages import means
 
 TARGET_CHOICES = ("exposed", "random", "most-rated", "least-rated")
@@ -36,6 +37,7 @@ class Campaign:
     cover: int | None = None  # `filler` as a count of ratings
     age: float | None = None  # days from a warmed account's first rating to its strike; None for the kind's own
     mild: float | None = None  # share of a patient campaign's strikes that stop short of the extreme; likewise
+    traces: tuple[str, ...] = ()  # the evidence that it leaves: see traces.py
 
     @property
     def name(self) -> str:
@@ -141,7 +143,8 @@ class AttackSetup:
         ratings, fake = merge(honest.ratings, fakes, self.rng)
         log = replace(with_accounts(honest, self._new_accounts)[0], ratings=ratings)
         push = np.full(len(self.targets), self.campaign.push)
-        return Labelled(log, self.targets, push, fake, np.zeros(len(log.votes.value), bool))
+        attack = Labelled(log, self.targets, push, fake, np.zeros(len(log.votes.value), bool))
+        return with_fake_traces(attack, self.campaign.traces, self.rng)
 
     @cached_property
     def _levels(self) -> np.ndarray:

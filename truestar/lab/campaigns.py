@@ -11,6 +11,7 @@ from truestar.lab.injection import Labelled, Unsupported
 from truestar.lab.patient import PATIENT, patient
 from truestar.lab.profiles import PROFILES
 from truestar.lab.timed import TIMED
+from truestar.lab.traces import with_fake_traces
 from truestar.lab.vote_attack import VoteAttack, attack_votes
 
 KINDS = (*PROFILES, "vote-ring", *TIMED, *PATIENT)
@@ -46,7 +47,8 @@ def _vote_ring(setup: AttackSetup) -> Labelled:
     attacked = orient(ring.log)
     attacked.ratings.value[~ring.fake_rating] = setup.log.ratings.value  # Turning twice may have rounded them.
     push = np.full(len(setup.targets), setup.campaign.push)
-    return Labelled(attacked, setup.targets, push, ring.fake_rating, ring.fake_vote)
+    attack = Labelled(attacked, setup.targets, push, ring.fake_rating, ring.fake_vote)
+    return with_fake_traces(attack, setup.campaign.traces, setup.rng)
 
 
 def _upside_down(log: Log) -> Log:

@@ -3,7 +3,9 @@
 import numpy as np
 import polars as pl
 
+from truestar.events.details import with_keys
 from truestar.events.log import Log, Ratings, Votes
+from truestar.logs.details import details_in
 from truestar.scale import Scale
 
 _POWERS_OF_TEN = [10**power for power in range(1, 10)]
@@ -17,15 +19,22 @@ def build_log(ratings: pl.DataFrame, votes: pl.DataFrame | None, scale: Scale) -
     if votes is None:
         users, (user,) = _coded([(ratings["user"], order)])
         items, (item,) = _coded([(ratings["item"], order)])
-        return Log(users, items, Ratings(user, item, values, times), scale)
+        rated = Ratings(user, item, values, times)
+        return Log(users, items, rated, scale, rating_details=_details(rated, ratings, order))
     cast = _time_order(votes["time"])
     users, (user, voter, author) = _coded([(ratings["user"], order), (votes["voter"], cast), (votes["author"], cast)])
     items, (item, about) = _coded([(ratings["item"], order), (votes["item"], cast)])
     all_votes = Votes(voter, author, about, _numbers(votes["helpfulness"], cast), _numbers(votes["time"], cast))
-    return Log(users, items, Ratings(user, item, values, times), scale, all_votes)
+    rated = Ratings(user, item, values, times)
+    rating_details, vote_details = _details(rated, ratings, order), _details(all_votes, votes, cast)
+    return Log(users, items, rated, scale, all_votes, rating_details=rating_details, vote_details=vote_details)
 
 
 Order = np.ndarray | slice
+
+
+def _details(events: Ratings | Votes, frame: pl.DataFrame, order: Order) -> pl.DataFrame | None:
+    return None if (details := details_in(frame)) is None else with_keys(events, details[order])
 
 
 def _time_order(times: pl.Series) -> Order:

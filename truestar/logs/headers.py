@@ -54,4 +54,7 @@ def by_header(
             layout |= {"date": time.position, "time": clocks[0].position}
         elif (days := candidates(sheet.header or (), ["date"])) and days[0] not in layout.values():
             layout["date"] = days[0]  # needed if `time` turns out to be only the time of day
+    for field, names in form.details.items():
+        if field not in given and (found := roles.by_name(free(), names)):
+            layout[field] = found[0].position
     return layout

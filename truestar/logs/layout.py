@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from truestar.errors import TruestarError
+from truestar.events.details import LINK
 from truestar.logs.headers import by_header
 from truestar.logs.hints import for_missing, listed
 from truestar.logs.names import RATINGS, Form, candidates, plain
@@ -57,6 +58,7 @@ def describe(sheet: Sheet, layout: Layout) -> str:
     if sheet.header is None:
         return "no header, columns " + _in_order(layout)
     pairs = ((field, sheet.header[position].strip()) for field, position in sorted(layout.items(), key=lambda p: p[1]))
+    pairs = ((field.removeprefix(LINK), name) for field, name in pairs)
     return "columns " + ", ".join(field if field == name else f"{field}={name}" for field, name in pairs)
 
 
@@ -71,17 +73,20 @@ def _by_position(sheet: Sheet, form: Form, parts: list[str]) -> Layout:
 
 
 def _field(form: Form, given: str) -> str:
-    for field, names in form.names.items():
+    fields = {**form.names, **form.details}
+    for field, names in fields.items():
         if plain(given) in names:
             return field
-    raise TruestarError(f"{form.flag} names {given!r}; choose from {', '.join(form.names)}, or {SKIP} to skip a column")
+    raise TruestarError(f"{form.flag} names {given!r}; choose from {', '.join(fields)}, or {SKIP} to skip a column")
 
 
 def _mapped(sheet: Sheet, form: Form, options: Options) -> dict[str, int | None]:
     """The columns that the `fields` settings point at."""
     header = [name.strip() for name in sheet.header or ()]
     paths = options.settings.fields.paths(form.topic)
-    return {field: header.index(path) for field, path in paths.items() if path != field and path in header}
+    return {
+        field: header.index(path) for field, path in paths.items() if field not in (path, "links") and path in header
+    }
 
 
 def _named_outright(sheet: Sheet, form: Form, pairs: list[str]) -> dict[str, int | None]:
@@ -108,5 +113,5 @@ def find_column(sheet: Sheet, name: str) -> int | None:
 
 
 def _in_order(layout: Layout) -> str:
-    fields = {position: field for field, position in layout.items()}
+    fields = {position: field.removeprefix(LINK) for field, position in layout.items()}
     return ",".join(fields.get(position, SKIP) for position in range(max(fields) + 1))

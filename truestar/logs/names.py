@@ -2,7 +2,7 @@
 
 # ruff: noqa: SIM905
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -56,6 +56,26 @@ class Form(NamedTuple):
     flag: str  # the flag that names its columns
     names: dict[str, list[str]]
     enough: tuple[tuple[str, ...], ...]
+    details: Mapping[str, list[str]] = {}  # fields that only add evidence, and so have the last choice of columns
+
+
+def _of_someone(names: str) -> list[str]:
+    return [
+        whose + name for whose in ("", *"user reviewer author client customer voter".split()) for name in names.split()
+    ]
+
+
+_LINKS = {
+    "ip": _of_someone("ip ipaddress ipaddr iphash ipv4 ipv6 remoteaddr remoteip sourceip"),
+    "device": _of_someone("deviceid devicefingerprint devicehash deviceuuid device fingerprint browserfingerprint"),
+    "payment": _of_someone(
+        "paymentfingerprint paymentmethodid cardfingerprint cardhash paymentid payment paymentmethod"
+    ),
+}
+_VERIFIED = """verified verifiedpurchase isverified isverifiedpurchase verifiedbuyer isverifiedbuyer verifiedowner
+    purchaseverified purchased steampurchase""".split()
+_TEXT = """text reviewtext reviewbody reviewcontent body content comment comments review reviewcomment commentcontent
+    message feedback""".split()
 
 
 RATINGS = Form(
@@ -71,6 +91,7 @@ RATINGS = Form(
         "fallback": ["fallback"],  # who rated, where `user` is empty or a placeholder
     },
     (("user", "item", "rating"),),
+    {"verified": _VERIFIED, "text": _TEXT, **_LINKS},
 )
 VOTES = Form(
     "votes",
@@ -85,6 +106,7 @@ VOTES = Form(
         "deleted": _DELETED,
     },
     (("voter", "author", "item", "helpfulness"), ("voter", "review", "helpfulness")),
+    _LINKS,
 )
 CATALOG = Form(
     "catalog",

@@ -7,6 +7,7 @@ from truestar.events.field_map import FieldMap
 from truestar.logs import cells, hints
 from truestar.logs.accounts import settle_users
 from truestar.logs.columns import NamedColumn
+from truestar.logs.details import parse_details, with_links
 from truestar.logs.layout import SKIP, Columns, choose_layout, find_column, split_columns
 from truestar.logs.names import RATINGS, candidates, known_names
 from truestar.logs.roles import is_average
@@ -39,7 +40,8 @@ def read_ratings(sheet: Sheet, options: Options, columns: Columns, item: str | N
     status = options.settings.fields.status
     if status and (position := find_column(sheet, status)) is not None:
         layout["status"] = position
-    table = Table(sheet, layout, options)
+    table = Table(sheet, with_links(sheet, RATINGS, layout, options), options)
+    parse_details(table)
     if item is not None and "item" in table:
         table.remark("--item is not used, since the file names its items")
     elif item is not None:

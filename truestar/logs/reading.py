@@ -12,7 +12,7 @@ from truestar.events.log import Log
 from truestar.logs.catalog import read_catalog, with_catalog
 from truestar.logs.coding import build_log
 from truestar.logs.files import open_sheet
-from truestar.logs.layout import Columns, split_columns
+from truestar.logs.layout import Columns, find_column, split_columns
 from truestar.logs.merging import merged, replacement_note
 from truestar.logs.names import CATALOG, RATINGS, VOTES
 from truestar.logs.ratings import columns_for, read_ratings, settle_scale
@@ -47,11 +47,12 @@ def read_log(
     encoding: str | None = None,
     dates: str | None = None,
     sheet: str | None = None,
+    links: str | Sequence[str] | None = None,
 ) -> Reading:
     """Read logs and merge them by time; equal times keep file order. The arguments are the flags of `replay`."""
     sources = list(paths) if isinstance(paths, list | tuple) and not _is_records(paths) else [paths]
     _check(sources, [votes, items], dates)
-    options = Options(settings, encoding, dates, sheet)
+    options = Options(settings, encoding, dates, sheet, tuple(filter(None, split_columns(links)[0])))
     voted = None if votes is None else read_votes(open_sheet(votes, options, VOTES), options, vote_columns, item)
     with_reviews = voted is not None and "review" in voted
     tables, unused = [], split_columns(columns)[1]
@@ -60,6 +61,9 @@ def read_log(
         fitting = columns_for(opened, columns, len(sources) > 1)
         unused = [pair for pair in unused if pair not in split_columns(fitting)[1]]
         tables.append(read_ratings(opened, options, fitting, item, with_reviews))
+    sheets = [table.sheet for table in (*tables, voted) if table is not None]
+    if absent := [name for name in options.links if all(find_column(one, name) is None for one in sheets)]:
+        raise TruestarError(f"--links names {absent[0]!r}, but {sheets[0].name} has no such column")
     scale, scale_note = settle_scale(tables, settings.scale)
     rejected = [table.rejected(strict) for table in tables]
     ratings = merged(tables)
@@ -72,7 +76,7 @@ def read_log(
     rejected += [table.rejected(strict) for table in extras]
     notes = [table.note() for table in tables + extras]
     notes += [f"no log has the column in {pair!r}, so that is not used" for pair in unused]
-    del tables, opened  # they hold the text of the files
+    del tables, sheets, opened  # they hold the text of the files
 
     log = build_log(ratings, None if voted is None else voted.frame, scale)
     notes += filter(None, [replacement_note(log), scale_note])

@@ -22,6 +22,7 @@ class Options:
     encoding: str | None = None
     dates: str | None = None  # one of DATE_ORDERS
     sheet: str | None = None
+    links: tuple[str, ...] = ()  # columns, besides those with a usual name
 
 
 def as_header(names: list[str]) -> list[str] | None:

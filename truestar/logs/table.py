@@ -1,10 +1,12 @@
 """One file's rows on their way to being events: parsed field by field, with the unusable ones set aside."""
 
 import itertools
+import re
 
 import polars as pl
 
 from truestar.errors import TruestarError
+from truestar.events.details import LINK
 from truestar.logs import cells
 from truestar.logs.layout import Layout, describe
 from truestar.logs.sheet import Options, Sheet
@@ -14,6 +16,7 @@ REJECTED = pl.Schema({"file": pl.String, "line": pl.Int64, "cause": pl.String, "
 
 _VALUE_SHOWN = 40  # characters of a bad value, in a cause
 _ROW_SHOWN = 2000  # characters of a bad row
+_HIDDEN = "(link)"
 _NO_VALUE = ("null", "none", "nat", "na", "n/a", "#n/a", "\\n", "-")
 _STRAYS = 9  # unreadable times are damaged rows up to this many,
 _STRAY_SHARE = 0.02  # or up to this share of a column; more are its way of writing
@@ -172,8 +175,23 @@ class Table:
                 f"{self.sheet.name}: {len(rows):,} of {self.total:,} rows are unusable, the first on {first}"
                 f" (read as {describe(self.sheet, self.layout)}; --set limits.unusable_share=1 goes on without them)"
             )
-        texts = pl.Series([text[:_ROW_SHOWN] for text in self.sheet.texts(rows["line"].to_list())], dtype=pl.String)
+        texts = pl.Series([text[:_ROW_SHOWN] for text in self._without_links(rows["line"])], dtype=pl.String)
         return rows.with_columns(file=pl.lit(self.sheet.name), text=texts).select(REJECTED.names())
+
+    def _without_links(self, lines: pl.Series) -> list[str]:
+        """The rows as they were written, but for their links. In a malformed row those could be anywhere."""
+        texts = self.sheet.texts(lines.to_list())
+        if not (links := {field: position for field, position in self.layout.items() if field.startswith(LINK)}):
+            return texts
+        hidden = dict(zip(lines, texts, strict=True))
+        for row in self.sheet.load(links).filter(pl.col("line").is_in(lines.implode())).iter_rows(named=True):
+            values = sorted((str(row[field]) for field in links if row[field] not in (None, "")), key=len, reverse=True)
+            text = hidden[row["line"]]
+            is_plain = not row.get("fault") and all(value in text for value in values)
+            for value in values:
+                text = re.sub(rf"(?<!\w){re.escape(value)}(?!\w)", _HIDDEN, text)
+            hidden[row["line"]] = text if is_plain else ""
+        return [hidden[line] for line in lines]
 
 
 def _chunked_like(model: pl.Series, values: pl.Series) -> pl.Series:

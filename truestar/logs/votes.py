@@ -5,6 +5,7 @@ import polars as pl
 from truestar.errors import TruestarError
 from truestar.events.log import TOP_VOTE
 from truestar.logs import cells
+from truestar.logs.details import parse_details, with_links
 from truestar.logs.layout import Columns, choose_layout
 from truestar.logs.names import VOTES
 from truestar.logs.sheet import Options, Sheet
@@ -19,7 +20,8 @@ def read_votes(sheet: Sheet, options: Options, columns: Columns, item: str | Non
     by_author = "author" in layout and ("item" in layout or item is not None)
     for unused in ("review",) if by_author else ("author", "item"):
         layout.pop(unused, None)
-    table = Table(sheet, layout, options)
+    table = Table(sheet, with_links(sheet, VOTES, layout, options), options)
+    parse_details(table)
     if by_author and "item" not in table:
         table.frame = table.frame.with_columns(item=pl.lit(item))
     for field in ("voter", "author", "item") if by_author else ("voter", "review"):

@@ -1,6 +1,7 @@
 """What the engine asks of a method: on each event's arrival, and on the whole graph. The defaults make a plain mean."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,12 +44,40 @@ class Arrival(_WithSettings):
         """A moderator has dismissed the item's flag."""
 
 
+class Links(NamedTuple):
+    """One entry for each link of each event."""
+
+    row: np.ndarray  # in the log's ratings or votes
+    link: np.ndarray
+
+
+class Clues(NamedTuple):
+    """The links and texts of a log."""
+
+    of_ratings: Links
+    of_votes: Links
+    link_names: dict[int, str]  # by a link's top bits
+    texts: np.ndarray  # the rows of the ratings that have a fingerprint, in the order of writing
+    fingerprints: np.ndarray
+
+
+class Tie(NamedTuple):
+    """Accounts that some links, or some texts, show to be one hand."""
+
+    rows: np.ndarray  # their coordinated ratings
+    originals: np.ndarray  # per row: the first voice of its link or text, which may be an honest one and so counts
+    links: np.ndarray  # all that they share; none if it is texts
+    link_name: str = ""  # the most telling kind of link
+    named: Links | None = None  # those of that kind, by the rows whose accounts use them
+
+
 class WholeGraph(NamedTuple):
     """Every partition's standing ratings and votes."""
 
     log: Log
     standing: np.ndarray  # per user: where their activity and age place them on the site
     held: np.ndarray  # per rating: held on its item's own evidence
+    clues: Clues | None = None
 
 
 class Verdict(NamedTuple):
@@ -61,6 +90,8 @@ class Verdict(NamedTuple):
     weight: np.ndarray | None = None  # per rating
     vote_weight: np.ndarray | None = None
     ring_signs: np.ndarray | None = None  # row k is ring k + 1's evidence, gap and purity, or NaN
+    echo: np.ndarray | None = None  # per rating: it repeats an earlier voice with the same link or text
+    ties: Sequence[Tie] = ()
 
 
 class Method:

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
+from numpy.lib.recfunctions import append_fields
 
 from truestar.events.routing import partition_of
 from truestar.kernel.ids import NONE
 from truestar.report.partition import Link, Partition
 from truestar.report.views import JudgedRating, rows_as
+from truestar.results.evidence import evidence_frame
 from truestar.results.frames import rating_frame, review_quality
 from truestar.results.risk import risks_now, thin_shares
 from truestar.scale import Scale
@@ -40,6 +42,7 @@ class Chains:
     def named(self, frame: pl.DataFrame) -> list[JudgedRating]:
         homes, names = frame["home"].to_numpy(), {what: np.empty(len(frame), object) for what in ("user", "item")}
         risks, reviews = np.empty(len(frame)), np.empty(len(frame), REVIEW)
+        said = {name: np.full(len(frame), None) for name in ("verified", "excerpt")}
         for home in set(homes.tolist()):
             partition, rows = self.partitions[home], self.rows[home][frame["link"].to_numpy()[homes == home]]
             for what, texts in names.items():
@@ -47,8 +50,12 @@ class Chains:
             raters, items = partition.rows("raters", rows["user"]), partition.rows("items", rows["item"])
             risks[homes == home] = risks_now(rows, raters["trust"], thin_shares(items), self.scale)
             reviews[homes == home] = reviews_of(partition, raters, rows["item"])
+            if stored := partition.size("rating_evidence"):
+                for column in evidence_frame(rows["row"], stored, partition.rows):
+                    said[column.name][homes == home] = column.to_list()
         voted = {"quality": review_quality(reviews).round(4), "votes": reviews["votes"].copy()}
         columns = (pl.Series(what, texts.tolist(), pl.String) for what, texts in names.items())
+        frame = frame.with_columns(pl.Series(name, cells.tolist()) for name, cells in said.items())
         return rows_as(JudgedRating, frame.with_columns(columns, risk=risks, **voted))
 
 
@@ -58,8 +65,11 @@ def locate(partitions: Sequence[Partition], what: str, name: str) -> tuple[Parti
 
 
 def standing(partition: Partition, latest: int, link: Link, depth: int) -> np.ndarray:
-    rows = partition.chain(int(latest), link, depth)[::-1]
-    return with_scores(rows[are_standing(rows)], lambda numbers: partition.rows("irregular", numbers))
+    """Ledger rows `with_scores`, oldest first, each with its number as `row`."""
+    rows = partition.chain(int(latest), link, depth)
+    chosen = np.flatnonzero(are_standing(rows))[::-1]
+    scored = with_scores(rows[chosen], lambda numbers: partition.rows("irregular", numbers))
+    return append_fields(scored, "row", np.append(latest, rows[link])[chosen].astype(np.int32), usemask=False)
 
 
 def raters_named(partition: Partition, names: Sequence[str]) -> np.ndarray:

@@ -1,7 +1,7 @@
 """report.html: the console's pages over a bounded extract of a result."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
 import msgspec
@@ -27,7 +27,7 @@ _LEDGER_ROWS = 100_000  # read for one page
 _PAGE_BYTES = 750_000  # for all items' pages, and as much for users' and for rings'
 
 
-def report_html(snapshot: Snapshot) -> str:
+def report_html(snapshot: Snapshot, site_pages: Mapping[str, str] | None = None) -> str:
     """The same text for the same state. Flagged and watched items get pages first, then the most corrected."""
     state = State.of(snapshot)
     lookup = Lookup(state, _LEDGER_ROWS)
@@ -45,6 +45,7 @@ def report_html(snapshot: Snapshot) -> str:
     others = [account.user for account in accounts.users[:_UNFLAGGED_PAGES]]
     rings = ring_list(state, Page(_FLAGS))
     extract = {
+        "site": site_pages or {},
         "totals": lists.totals(state),
         "flags": {"raised": raised, "cleared": cleared},
         "watches": watched,

@@ -23,6 +23,8 @@ class Partition(Protocol):
 
     def rows(self, table: str, numbers: np.ndarray) -> np.ndarray: ...
 
+    def size(self, table: str) -> int: ...
+
     def chain(self, latest: int, link: Link, limit: int, table: str = "ledger") -> np.ndarray:
         """At most `limit` rows, newest first."""
 
@@ -77,6 +79,9 @@ class _InMemory:
 
     def rows(self, table: str, numbers: np.ndarray) -> np.ndarray:
         return self._tables[table][numbers]
+
+    def size(self, table: str) -> int:
+        return len(self._tables[table])
 
     def chain(self, latest: int, link: Link, limit: int, table: str = "ledger") -> np.ndarray:
         rows, found = self._tables[table], np.empty(limit, np.int64)

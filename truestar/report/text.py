@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from urllib.parse import quote
 
 from truestar.events.log import NO_TIME
 from truestar.events.times import to_text
@@ -13,7 +14,7 @@ _WIDTH = 100
 _LISTED = 10
 
 
-def item_lines(explanation: ItemExplanation) -> Iterator[str]:
+def item_lines(explanation: ItemExplanation, review_url: str | None = None) -> Iterator[str]:
     item, parts = explanation.item, explanation.parts
     yield f"Item {printable(item.item)}{' (flagged)' if item.flagged else ''}"
     yield from _paragraph(" ".join(explanation.sentences))
@@ -34,18 +35,20 @@ def item_lines(explanation: ItemExplanation) -> Iterator[str]:
         yield from ("", f"Flag for a {case.direction}, {case.state}{_on(case.time)}")
         yield from _paragraph(case.reason)
     yield from _holds(explanation.holds)
-    yield from _section("Latest held ratings", [_rating(rating.user, rating) for rating in explanation.held], item.held)
+    held = [_rating(rating.user, rating, review_url) for rating in explanation.held]
+    yield from _section("Latest held ratings", held, item.held)
     yield from _section("Moderation", [audit_line(entry) for entry in explanation.audit])
 
 
-def user_lines(explanation: UserExplanation) -> Iterator[str]:
+def user_lines(explanation: UserExplanation, review_url: str | None = None) -> Iterator[str]:
     user, ring = explanation.user, explanation.ring
     yield f"User {printable(user.user)}{'' if user.first_seen is None else f', first seen{_on(user.first_seen)}'}"
     yield from _paragraph(" ".join(explanation.sentences))
     yield from _holds(explanation.holds)
     if ring:
         yield from _section(f"Ring {user.ring}", [printable(member.user) for member in ring.members], ring.size)
-    yield from _section("Ratings", [_rating(rating.item, rating) for rating in explanation.ratings], user.ratings)
+    ratings = [_rating(rating.item, rating, review_url) for rating in explanation.ratings]
+    yield from _section("Ratings", ratings, user.ratings)
     yield from _section("Moderation", [audit_line(entry) for entry in explanation.audit])
 
 
@@ -77,9 +80,14 @@ def _holds(holds: list[Hold]) -> Iterator[str]:
     return _section("Why held", [f"{hold.ratings:,}, averaging {hold.mean:.2f}: {hold.reason}" for hold in holds])
 
 
-def _rating(name: str, rating: JudgedRating) -> str:
+def _rating(name: str, rating: JudgedRating, review_url: str | None) -> str:
     when = "" if rating.time is None else f"{moment(rating.time)}  "
-    return f"{when}{rating.rating:g}  {rating.status:<8}  {printable(name)}"
+    words = [f"{when}{rating.rating:g}", f"{rating.status:<8}", name]
+    words += ["unverified"] if rating.verified is False else []
+    words += [f'"{rating.excerpt}"'] if rating.excerpt else []
+    if review_url:
+        words.append(review_url.replace("{item}", quote(rating.item, "")).replace("{user}", quote(rating.user, "")))
+    return printable("  ".join(words))
 
 
 def _section(heading: str, lines: list[str], total: int = 0) -> Iterator[str]:

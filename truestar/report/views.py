@@ -57,7 +57,8 @@ class User(Account):
 class JudgedRating(Struct):
     """A standing rating. `weight` is 0 while it is held, and `risk` runs 0 to 1.
 
-    `quality`, from 0 to 5, is what its review's `votes` come to by their weights.
+    `quality`, from 0 to 5, is what its review's `votes` come to by their weights. `verified` is null if the site did
+    not say, and `excerpt` unless `evidence.excerpt_chars` is set.
     """
 
     user: str
@@ -70,6 +71,8 @@ class JudgedRating(Struct):
     risk: float
     quality: float = 2.5
     votes: int = 0
+    verified: bool | None = None
+    excerpt: str | None = None
 
 
 class CastVote(Struct):

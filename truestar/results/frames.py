@@ -3,6 +3,7 @@
 The `*_frame` functions take any rows of a table, so that a reader of single keys gets the same columns.
 """
 
+import functools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -12,13 +13,14 @@ from truestar.events.log import NO_TIME
 from truestar.events.outputs import FlagEvent
 from truestar.kernel.grouping import pair_keys
 from truestar.results.audit import Texts, texts_in
+from truestar.results.evidence import evidence_frame
 from truestar.results.outputs import DIGITS, flag_events
-from truestar.results.reasons import rating_reason
+from truestar.results.reasons import ECHO, rating_reason
 from truestar.results.risk import risks_now, thin_shares
 from truestar.results.scores import scores_of
 from truestar.scale import Scale
 from truestar.tables.ledger import PRIOR_QUALITY, are_held, are_standing
-from truestar.tables.records import BANNED_MARK, STEPS, FlagState
+from truestar.tables.records import BANNED_MARK, ECHO_MARK, STEPS, FlagState
 from truestar.tables.scores import with_scores
 from truestar.tables.snapshot import Snapshot, Tables, ids_in
 
@@ -115,8 +117,9 @@ def users_of(snapshot: Snapshot) -> pl.DataFrame:
 def ratings_of(snapshot: Snapshot, spell: Callable[[pl.Series], pl.Series] = pl.Series.clone) -> Iterator[pl.DataFrame]:
     """Standing ratings in chunks, at least one: partition by partition, each in order of arrival.
 
-    `spell` rewrites the ids, once each.
+    `spell` rewrites the ids, once each, and the excerpts. Only a state with evidence has the columns for that.
     """
+    has_evidence = any(len(tables["rating_evidence"]) for tables in snapshot.items)
     for tables in snapshot.items:
         users, items = (spell(ids_in(tables, what).series()) for what in ("user", "item"))
         reviews = tables["reviews"][np.argsort(_pairs(tables["reviews"]))]
@@ -133,7 +136,12 @@ def ratings_of(snapshot: Snapshot, spell: Callable[[pl.Series], pl.Series] = pl.
                 quality, votes = np.where(has_votes, qualities[nearest], quality), has_votes * reviews["votes"][nearest]
             frame = rating_frame(rows, users.gather(rows["user"]), items.gather(rows["item"]), quality)
             risks = risks_now(rows, trust[rows["user"]], thin[rows["item"]], snapshot.scale)
-            yield frame.with_columns(risk=risks, votes=votes)
+            frame = frame.with_columns(risk=risks, votes=votes)
+            if has_evidence:
+                read = functools.partial(_rows_of, tables)
+                said = evidence_frame(start + np.flatnonzero(standing), len(tables["rating_evidence"]), read)
+                frame = frame.with_columns(said["verified"], spell(said["excerpt"]))
+            yield frame
 
 
 def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
@@ -143,6 +151,10 @@ def flags_of(snapshot: Snapshot, table: str = "flags") -> list[FlagEvent]:
         for tables in snapshot.items
         for event in flag_events(tables[table], ids_in(tables, "item"), snapshot.scale)
     ]
+
+
+def _rows_of(tables: Tables, table: str, numbers: np.ndarray) -> np.ndarray:
+    return tables[table][numbers]
 
 
 def _categories(stored: np.ndarray, texts: Texts) -> pl.Series:
@@ -160,16 +172,15 @@ def _times(times: np.ndarray) -> pl.Series:
 
 
 def _reasons(rows: np.ndarray) -> pl.Series:
-    banned = rows["marks"] & BANNED_MARK
-    special = np.flatnonzero((rows["hold"] != 0) | (rows["ruling"] != 0) | (banned != 0))
+    marks = rows["marks"] & (BANNED_MARK | ECHO_MARK)
+    special = np.flatnonzero((rows["hold"] != 0) | (rows["ruling"] != 0) | (marks != 0))
     kinds, which = np.unique(
-        np.stack([rows["hold"][special], rows["ruling"][special], banned[special]]), axis=1, return_inverse=True
+        np.stack([rows["hold"][special], rows["ruling"][special], marks[special]]), axis=1, return_inverse=True
     )
     codes = np.zeros(len(rows), np.uint32)
     codes[special] = which.ravel() + 1
-    return pl.Series(
-        [None, *(rating_reason(hold, ruling, bool(ban)) for hold, ruling, ban in kinds.T.tolist())], dtype=pl.String
-    ).gather(codes)
+    reasons = (rating_reason(hold, ruling, bool(own & BANNED_MARK)) or ECHO for hold, ruling, own in kinds.T.tolist())
+    return pl.Series([None, *reasons], dtype=pl.String).gather(codes)
 
 
 def _counts_by_user(tables: Tables) -> pl.DataFrame:

@@ -11,6 +11,7 @@ from truestar.results.reasons import RELEASED, case_reason, rating_reason
 from truestar.results.scores import scores_of
 from truestar.scale import Scale
 from truestar.tables.ledger import are_held
+from truestar.tables.links import SHARED_FIELDS
 from truestar.tables.records import BANNED_MARK, Cause, Ending, FlagState
 
 DIGITS = 6
@@ -49,6 +50,7 @@ def flag_event(case: np.void, item: str, scale: Scale) -> FlagEvent:
     evidence = Evidence(
         cause=Cause(case["cause"]).name.lower(),
         **{name: case[name].item() for name in ("held", "until", "matching", "among", "ratings", "both_sides")},
+        **{name: case[name].item() for name in SHARED_FIELDS},
         **{name: round(case[name].item(), 3) for name in measures},
     )
     return FlagEvent(

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from truestar.events.log import NO_TIME
+from truestar.results.wording import counted, printable
 from truestar.scale import Scale
 from truestar.tables.records import BINS, Cause, Ending, Ruling
 
@@ -19,6 +20,7 @@ _CROWDS = {
     Cause.OCCASIONAL: " from accounts with two or three ratings",
     Cause.LIGHT: " from accounts with 4 to 15 ratings",
     Cause.BUSY: " from accounts with over 15 ratings",
+    Cause.UNVERIFIED: " with no verified purchase",
 }
 _RULINGS = {
     Ruling.HOLD: "held by a moderator",
@@ -32,6 +34,8 @@ _ENDINGS = {
     Ending.WITHDRAWN: "A moderator withdrew the confirmation; the item is on watch again.",
 }
 RELEASED = "the evidence against it no longer holds"
+ECHO = "it counts as one voice with an earlier rating that has the same link or text"
+_LINK_NOUNS = {"ip": ("address", "addresses"), "payment": ("payment method", "payment methods")}
 _WORTH_SAYING = 1.0
 """Nats below which a kind of evidence is left out of a reason."""
 
@@ -58,12 +62,25 @@ def rating_reason(hold: int, ruling: int, banned: bool) -> str:
 
 def case_reason(case: np.void, scale: Scale) -> str:
     """Why a flag was raised, after why it was cleared if it was."""
-    grounds = _grounds(case, scale)
+    grounds = " ".join([_grounds(case, scale), *what_is_shared(case)])
     return (
         grounds
         if case["ending"] == Ending.NOT_YET
         else f"{_ENDINGS[Ending(case['ending'])]} The flag's grounds: {grounds}"
     )
+
+
+def what_is_shared(row: np.void) -> list[str]:
+    """Sentences, for a row with the fields of `SHARED`."""
+    sentences, name = [], printable(str(row["link_name"]))
+    if row["linked"]:
+        noun = _LINK_NOUNS.get(name, (name, name + ("es" if name.endswith(("s", "x", "ch", "sh")) else "s")))
+        sentences.append(
+            f"They are linked: {counted(row['linked'], 'account')}, {row['links']:,} {noun[int(row['links'] != 1)]}."
+        )
+    if row["copies"]:
+        sentences.append(f"They include {counted(row['copies'], 'nearly identical text')}.")
+    return sentences
 
 
 def _grounds(case: np.void, scale: Scale) -> str:

@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from truestar.events.log import NO_TIME
-from truestar.results.reasons import period_of
+from truestar.results.reasons import period_of, what_is_shared
 from truestar.results.wording import counted
 
 
@@ -15,7 +15,7 @@ class RingCase(msgspec.Struct, kw_only=True):
 
     The counts are of its accounts, the items that it struck, its ratings of those, and its votes on its own reviews.
     `evidence` is in nats, `gap` is the stars from its targets' other raters, and `purity` is its share of the accounts
-    that attend those targets as it does. These three are null for a ring that only its votes gave away.
+    that attend those targets as it does. These three are null for a ring that only its votes, links or texts gave away.
     """
 
     ring: int
@@ -53,6 +53,7 @@ def _reason(row: np.void) -> str:
         f"gave {counted(row['ratings'], 'rating')} to {counted(row['targets'], 'item')}" if row["ratings"] else "voted"
     )
     sentences = [f"{counted(row['size'], 'account')} {work} in lockstep{period_of(row)}."]
+    sentences += what_is_shared(row)
     if not math.isnan(row["evidence"]):
         sentences.append(
             f"They stand {row['gap']:.1f} stars from those items' other raters, and are {row['purity']:.0%} of the"

@@ -16,6 +16,10 @@ class Fields(Section):
     deleted: str = setting("deleted", "Ratings: true when it is retracted.")
     status: str | None = setting(None, "Ratings: a status that can retract it; none when unset.")
     retracting: tuple[str, ...] = setting(("hidden", "spam"), "Ratings: the statuses that retract it, in any case.")
+    verified: str = setting("verified", "Ratings: true when the rater bought the item.")
+    text: str = setting("text", "Ratings: the review's text.")
+    links: str = setting("links", "Ratings: an object of links, such as an address and a device.")
+    more_links: tuple[str, ...] = setting((), "Ratings and votes: other fields, each of which is one link.")
 
     voter: str = setting("voter", "Votes: who voted.")
     author: str = setting("author", "Votes: who wrote the review.")
@@ -23,6 +27,7 @@ class Fields(Section):
     helpfulness: str = setting("helpfulness", "Votes: 0 to 5, or a boolean.")
     vote_time: str = setting("time", "Votes: when it was cast.")
     vote_deleted: str = setting("deleted", "Votes: true when it is retracted.")
+    vote_links: str = setting("links", "Votes: an object of links.")
 
     catalog_item: str = setting("item", "Catalog: the item described.")
     released: str = setting("released", "Catalog: when the item came out.")
@@ -36,8 +41,8 @@ class Fields(Section):
 
 
 _OF_TOPIC = {
-    "ratings": ("user", "item", "rating", "time", "deleted"),
-    "votes": ("voter", "author", "vote_item", "helpfulness", "vote_time", "vote_deleted"),
+    "ratings": ("user", "item", "rating", "time", "deleted", "verified", "text", "links"),
+    "votes": ("voter", "author", "vote_item", "helpfulness", "vote_time", "vote_deleted", "vote_links"),
     "catalog": ("catalog_item", "released", "category", "catalog_user", "registered"),
     "commands": (),
 }
@@ -59,6 +64,10 @@ class Limits(Section):
 
     id_bytes: int = setting(1024, "Bytes of UTF-8 in an id; room for a long URL.", low=1, high=2**15)
     record_bytes: int = setting(2**19, "Bytes in a record or row; its dead letter still fits Kafka's 1 MB.", low=64)
+    text_chars: int = setting(
+        2000, "Characters of a review's text that are read; the rest is cut.", low=100, high=20_000
+    )
+    links: int = setting(8, "Links that are read on one rating or vote.", low=1, high=64)
     nesting: int = setting(100, "Levels of arrays and objects in a JSON record.", low=1, high=400)
     future_seconds: float = setting(
         86_400.0, "Seconds by which an event may postdate its Kafka record; a wrong time zone is less.", low=0

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from truestar.scale import Scale
 from truestar.settings.alerts import Alerts
+from truestar.settings.evidence import Sharing
 from truestar.settings.field import Section, setting
 from truestar.settings.guard import Guard
 from truestar.settings.inputs import Fields, Limits, Registry
@@ -40,6 +41,7 @@ class Settings(Section):
 
     guard: Guard = field(default_factory=Guard)
     rings: Rings = field(default_factory=Rings)
+    evidence: Sharing = field(default_factory=Sharing)
     roburec: RobuRec = field(default_factory=RobuRec)
     true_reputation: TrueReputation = field(default_factory=TrueReputation)
     trusted_users: TrustedUsers = field(default_factory=TrustedUsers)

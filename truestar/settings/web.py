@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from truestar.errors import TruestarError
 from truestar.settings.field import Section, setting
 
 
@@ -23,3 +24,17 @@ class Web(Section):
     kafka_seconds: float = setting(10.0, "Seconds that a post waits for Kafka before it fails.", low=0.1)
     stall_seconds: float = setting(60.0, "Seconds without progress in a stage before /healthz fails.", low=0.1)
     start_seconds: float = setting(600.0, "The same while a worker compiles its engine or loads partitions.", low=0.1)
+    item_url: str | None = setting(None, "Address of an item's page on your site, with `{item}` for its id.")
+    user_url: str | None = setting(None, "Address of a user's page on your site, with `{user}`.")
+    review_url: str | None = setting(None, "Address of a review on your site, with `{item}` and `{user}`.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for page, url in self.site_pages.items():
+            if not url.startswith(("http://", "https://")):
+                raise TruestarError(f"setting {page}_url is {url!r}; it must start with http:// or https://")
+
+    @property
+    def site_pages(self) -> dict[str, str]:
+        """The templates that are set, for `item`, `user` and `review`."""
+        return {page: url for page in ("item", "user", "review") if (url := getattr(self, f"{page}_url"))}

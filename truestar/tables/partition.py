@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from truestar.kernel.index import PairSlots
 from truestar.kernel.table import Rows
 from truestar.tables.rules import Rules
@@ -22,6 +24,7 @@ class ItemTables(NamedTuple):
     decisions: Rows
     reviews: Rows
     review_index: PairSlots
+    rating_evidence: Rows
 
 
 class ItemPartition(NamedTuple):
@@ -33,3 +36,6 @@ class ItemPartition(NamedTuple):
     votes: Rows
     vote_index: PairSlots
     rulings: Rows
+    vote_evidence: Rows
+    evidence: Rows  # the words of both
+    offered: np.ndarray  # the batch's words

@@ -4,6 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
+from truestar.events.evidence import NAME_CHARS
+
 FORMAT = 3
 
 BINS = 5
@@ -30,14 +32,15 @@ class Cause(IntEnum):
     LIGHT = 8  # with 4 to 15
     BUSY = 9  # with more
     LOCKSTEP = 10  # a ring's coordinated work
+    UNVERIFIED = 11  # from accounts that had not bought the item
     OVERWHELMED = 20  # RobuRec: Trust is at its bound
     SURPLUS = 21  # RobuRec: enough ratings equal to the Agreement
     BETA = 30
     SPC = 31
 
 
-CROWDS, BANDS = 9, 3
-"""The causes from RUSH to BUSY each name a crowd of accounts; crowd `k` is cause `k + 1`. The last are bands."""
+CROWDS, BANDS = 11, 3
+"""The causes up to UNVERIFIED each name a crowd of accounts: crowd `k` is cause `k + 1`. That of LOCKSTEP is empty."""
 
 
 class Ruling(IntEnum):
@@ -74,6 +77,14 @@ class Outcome(IntEnum):
 # Every partition of both steps has all erasures.
 ERASURE = np.dtype([("digest", "<u8"), ("time", "<f8"), ("length", "<i4")])  # of the id, in characters
 
+# What ties a ring's accounts together, on one item or on all.
+SHARED = [
+    ("linked", "<i4"),  # accounts that share links
+    ("links", "<i4"),  # those that they share, of one name
+    ("link_name", f"<U{NAME_CHARS}"),
+    ("copies", "<i4"),  # nearly identical texts
+]
+
 # ---- The user step
 
 USER = np.dtype(
@@ -105,6 +116,7 @@ RING = np.dtype(
         ("ratings", "<i4"),  # coordinated
         ("votes", "<i4"),  # on each other's reviews
         ("active", "?"),  # the latest pass found it
+        *SHARED,
     ]
 )
 SEEN = np.dtype([("user", "<i4"), ("item", "<i4")])
@@ -233,6 +245,7 @@ VOID_MARK = 8  # It does not stand: it is a retraction, or was replaced or erase
 WEIGHED_MARK = 16  # by a whole-graph method
 WATCHED_MARK = 32  # It may have been added, but is not held.
 DISMISSED_MARK = 64  # Its release came with a dismissal, and goes when that is withdrawn.
+ECHO_MARK = 128  # It agrees with an earlier rating that has the same link or text.
 IRREGULAR = np.dtype([("value", "<f8"), ("time", "<f8"), ("first_time", "<f8")])
 # Votes summed by review. One can exist before its rating.
 REVIEW = np.dtype(
@@ -287,8 +300,12 @@ CASE = np.dtype(
         ("both_sides", "?"),
         ("confirmed", "?"),
         ("ending", "u1"),
+        *SHARED,
     ]
 )
+SHARING = np.dtype([("item", "<i4"), *SHARED])  # as the latest pass found it
+RING_LINK = np.dtype([("link", "<i8"), ("ring", "<i4")])  # Every partition has all. A free row is zeros.
+LINK_NAME = np.dtype([("name", f"<U{NAME_CHARS}")])  # The row is a link's top bits.
 # Two rows: this partition's own figures, then the sum of the others' as refinement last gave them.
 SITE = np.dtype(
     [
@@ -297,13 +314,14 @@ SITE = np.dtype(
         ("ratings", "<i8"),
         ("thin_ratings", "<i8"),  # by accounts that are still thin
         ("unproven_ratings", "<i8"),
-        ("values", "<f8", (CROWDS - BANDS, BINS)),  # admitted on arrival, by crowd
+        ("values", "<f8", (Cause.SUSPECT.value, BINS)),  # admitted on arrival, by crowd, up to the bands
         # roburec: all initial ratings, the items' means and standard deviations of them, and the accounts seen
         ("initial", MOMENTS),
         ("item_means", MOMENTS),
         ("item_spreads", MOMENTS),
         ("accounts", "<i8"),
         ("band_ratings", "<i8", BANDS),  # by accounts that are now in each band of activity
+        ("purchases", "<i8", 2),  # ratings that are verified, and that are said not to be
     ]
 )
 # Not stored: turned into output after each batch.

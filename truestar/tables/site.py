@@ -5,7 +5,7 @@ from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_s
 
 from truestar.kernel.table import Table
 
-_SHARED = ["total", "admitted", "ratings", "thin_ratings", "unproven_ratings", "band_ratings", "values"]
+_SHARED = ["total", "admitted", "ratings", "thin_ratings", "unproven_ratings", "band_ratings", "values", "purchases"]
 
 
 def own_figures(site: np.ndarray) -> np.ndarray:

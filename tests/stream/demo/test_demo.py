@@ -39,7 +39,7 @@ def test_the_generated_shop_is_shown_and_kept(start_demo, tmp_path):
     flags = [json.loads(record.value) for record in topics.read(broker, "flagged-items")]
     changes = topics.read(broker, "reputation-changes")
 
-    for campaign in generate().campaigns:
+    for campaign in generate(farmed=True).campaigns:
         assert f"FLAGGED   {campaign.item}  {campaign.direction}" in said
         assert (campaign.item, campaign.direction) in {(flag["item"], flag["direction"]) for flag in flags}
     assert f"{len(changes):,} reputation changes and {len(flags)} flag events" in said

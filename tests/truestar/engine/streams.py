@@ -9,6 +9,7 @@ from truestar import Settings
 from truestar.engine.local import LocalPipeline
 from truestar.events.decode import Decoder
 from truestar.events.wire import pack, unpack
+from truestar.settings.evidence import Sharing
 
 USERS, ITEMS = st.sampled_from(["a", "b", "c", "007", "영화"]), st.sampled_from(["x", "y", "=1+1"])
 TIMES = st.integers(1, 12).map(lambda day: 1_700_000_000 + day * 86_400)
@@ -40,7 +41,7 @@ STREAMS = st.lists(
 
 def batch_of(events, scale=None):
     """Events of any topics as one batch, as it comes off an internal topic."""
-    decoder, records = Decoder(Settings(scale=scale)), []
+    decoder, records = Decoder(Settings(scale=scale, evidence=Sharing(link_key="pepper"))), []
     for topic, run in itertools.groupby(events, lambda event: event[0]):
         values = [msgspec.json.encode(value) for _, value in run]
         batch, refused = decoder.decode(topic, values, [0] * len(values))

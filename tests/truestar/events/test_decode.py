@@ -148,7 +148,7 @@ def test_commands():
         ("ratings", {"time": 1e18}, "within the years"),
         ("ratings", {"time": -1e300}, "within the years"),
         ("ratings", {"deleted": "yes"}, "in deleted"),
-        ("ratings", {"text": "a" * 2**19}, "too large"),
+        ("ratings", {"notes": "a" * 2**19}, "too large"),
         ("ratings", b'{"text":' + b"[" * 50_000 + b"]" * 50_000 + b"}", "nested more than 100"),
         ("votes", {"helpfulness": 6}, "outside the scale 0:5"),
         ("votes", {"author": "a" * 1025}, "author is longer"),

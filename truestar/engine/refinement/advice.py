@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from truestar import methods
+from truestar.engine.refinement.clues import clues_of, sharing_messages
 from truestar.engine.refinement.joined_log import JoinedLog, Part
 from truestar.engine.refinement.rings import FoundRings
 from truestar.events.batch import Batch, Kind, blank_events
@@ -13,11 +14,12 @@ from truestar.events.log import DAY
 from truestar.kernel.ids import NONE
 from truestar.methods.interface import WholeGraph
 from truestar.settings import Settings
-from truestar.tables.records import LOCKSTEP_MARK, POPULATION, Cause
+from truestar.tables.records import ECHO_MARK, LOCKSTEP_MARK, POPULATION, Cause
 from truestar.tables.site import own_figures
 from truestar.tables.snapshot import Snapshot, Tables, ids_in
 from truestar.tables.standing import fill_standings
 
+_MARKS = {Kind.LOCKSTEP: LOCKSTEP_MARK, Kind.ECHO: ECHO_MARK}
 _TRUST_STEP = 0.002
 """Changes of trust or of a vote's weight below this are not worth a message."""
 _PRIOR_STEP = 0.0025  # of the scale
@@ -40,7 +42,8 @@ def advise(snapshot: Snapshot, settings: Settings) -> Iterator[Advice]:
     joined = JoinedLog(snapshot, moderated=method.sees_moderation)
     if not len(accounts := joined.users):
         return
-    verdict = method.refine(WholeGraph(joined.log, _standings_on_site(snapshot, accounts), joined.held()), settings)
+    standings = _standings_on_site(snapshot, accounts)
+    verdict = method.refine(WholeGraph(joined.log, standings, joined.held(), clues_of(joined)), settings)
     for name in ("trust", "conduct"):
         if (column := getattr(verdict, name)) is not None:
             accounts[name] = column
@@ -48,18 +51,23 @@ def advise(snapshot: Snapshot, settings: Settings) -> Iterator[Advice]:
     accounts["ring"], struck_by = rings.of_user, rings.of_item()
     yield from _to_users(snapshot, accounts)
     detected = _detect(joined, settings)
-    lockstep, weight = (
-        None if column is None else joined.by_ledger_row(column) for column in (verdict.lockstep, verdict.weight)
+    lockstep, weight, echo = (
+        None if column is None else joined.by_ledger_row(column)
+        for column in (verdict.lockstep, verdict.weight, verdict.echo)
     )
     vote_weight = None if verdict.vote_weight is None else joined.by_vote_row(verdict.vote_weight)
     figures = [own_figures(part.tables["site"]) for part in joined.parts]
     for number, part in enumerate(joined.parts):
+        yield from (
+            Advice("items", number, one) for one in sharing_messages(verdict.ties, joined.log, rings.of_user, part)
+        )
+        marks = {kind: own[number] for kind, own in ((Kind.LOCKSTEP, lockstep), (Kind.ECHO, echo)) if own}
         messages = [
             _messages(Kind.SITE_FIGURE, value=sum(figures) - figures[number]) if len(figures) > 1 else (),
             _vote_weights(part, vote_weight[number]) if vote_weight else (),
             _rating_weights(part, weight[number]) if weight else (),
             _targets(part, struck_by[part.items]),
-            _reviews(part, accounts, lockstep[number], _are_stale(snapshot, part, settings)) if lockstep else (),
+            _reviews(part, accounts, marks, _are_stale(snapshot, part, settings)) if lockstep else (),
             _detections(part, *detected) if settings.detectors else (),
         ]
         users, items = ids_in(part.tables, "user"), ids_in(part.tables, "item")
@@ -152,19 +160,21 @@ def _are_stale(snapshot: Snapshot, part: Part, settings: Settings) -> np.ndarray
     return (items["ratings"] > 0) & stale
 
 
-def _reviews(part: Part, users: np.ndarray, lockstep: np.ndarray, due: np.ndarray) -> Iterator[np.ndarray]:
+def _reviews(part: Part, users: np.ndarray, marks: dict[Kind, np.ndarray], due: np.ndarray) -> Iterator[np.ndarray]:
     """Bring the partition's raters and ring marks up to date, then have it review the items that this touches."""
     raters, ledger, items = (part.tables[name] for name in ("raters", "ledger", "items"))
     users = users[part.users]
     stale = _trust_differs(raters, users) | (raters["in_ring"] != (users["ring"] != 0))
     stale |= (raters["activity"] != users["activity"]) | (raters["since"] != users["since"])
     stale &= (part.users != NONE) & users["seen"]
-    remarked = (ledger["marks"][part.ledger_rows] & LOCKSTEP_MARK != 0) != lockstep
     due = due | (items["refined_at"] != items["arrivals"])
-    due[ledger["item"][stale[ledger["user"]]]] = due[ledger["item"][part.ledger_rows[remarked]]] = True
-    codes = np.flatnonzero(due)
+    due[ledger["item"][stale[ledger["user"]]]] = True
     yield from _standings(np.flatnonzero(stale), users[stale])
-    yield from _about_ratings(Kind.LOCKSTEP, part.tables, part.ledger_rows[remarked], lockstep[remarked])
+    for kind, marked in marks.items():
+        remarked = (ledger["marks"][part.ledger_rows] & _MARKS[kind] != 0) != marked
+        due[ledger["item"][part.ledger_rows[remarked]]] = True
+        yield from _about_ratings(kind, part.tables, part.ledger_rows[remarked], marked[remarked])
+    codes = np.flatnonzero(due)
     work = np.cumsum(items["arrivals"][codes], dtype=np.int64) // _REVIEW_SIZE
     for group in np.split(codes, np.flatnonzero(np.diff(work)) + 1):
         yield from _messages(Kind.REVIEW, item=group)

@@ -5,6 +5,7 @@ from collections import Counter
 import msgspec
 import numpy as np
 
+from truestar.engine.refinement.clues import ring_of, shared_in
 from truestar.events.batch import Batch, Kind, blank_events
 from truestar.events.history import last_time
 from truestar.events.log import NO_TIME, Log
@@ -40,6 +41,7 @@ class FoundRings:
         self._ids = lasting_ids(found, last_ring, len(stored))
         self.of_user = self._ids[found]
         self._work = log.ratings.take(np.empty(0, int) if verdict.lockstep is None else verdict.lockstep)
+        self._ties = [(ring_of(tie, log, self.of_user), tie) for tie in verdict.ties]
         self._votes = log.votes.take(self.of_user[log.votes.voter] > 0)
 
     def of_item(self) -> np.ndarray:
@@ -73,3 +75,7 @@ class FoundRings:
         row["size"], row["active"] = np.count_nonzero(self.of_user == ring), True
         row["targets"], row["ratings"] = len(np.unique(work.item)), len(work.item)
         row["votes"] = np.count_nonzero(self.of_user[votes.author] == ring)
+        ties = [tie for own, tie in self._ties if own == ring]
+        row["linked"], row["links"], row["link_name"], row["copies"] = shared_in(
+            ties, [tie.rows for tie in ties], self._log
+        )

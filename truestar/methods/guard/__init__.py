@@ -43,11 +43,20 @@ class GuardMethod(Method):
     def refine(self, graph: WholeGraph, settings: Settings) -> Verdict:
         from truestar.methods.guard.whole_graph import analyse  # It loads Polars, for which arrival has no use.
 
-        found = analyse(graph.log, graph.held, settings)
+        shared = None
+        if graph.clues:
+            from truestar.methods.guard.sharing.findings import examine_sharing  # and this SciPy
+
+            shared = examine_sharing(graph.log, graph.held, graph.clues, settings)
+        tied = [tie.rows[~tie.originals] for tie in shared.ties] if shared else []
+        found = analyse(graph.log, graph.held, settings, tied)
         trust = graph.standing * found.conduct
-        return Verdict(
+        verdict = Verdict(
             trust, found.conduct, found.ring, found.lockstep, vote_weight=found.vote_weight, ring_signs=found.signs
         )
+        if shared is None:
+            return verdict
+        return verdict._replace(vote_weight=found.vote_weight * ~shared.vote_echo, echo=shared.echo, ties=shared.ties)
 
 
 METHOD = GuardMethod()

@@ -14,6 +14,7 @@ from truestar.kernel.table import Record, edit
 from truestar.methods.guard.crowds import FIRST_BAND, SUSPECT, THIN, crowd_share, crowds_of, depth_of, value_share
 from truestar.methods.guard.review import agreement_of, review_item
 from truestar.tables.cases import close_case, keep_flag_up
+from truestar.tables.evidence import purchase_of
 from truestar.tables.partition import ItemTables
 from truestar.tables.records import BINS, CROWDS, NUKE, PUSH, Cause, Ending, FlagState
 from truestar.tables.rules import Rules, bin_of
@@ -82,7 +83,7 @@ def admit(guard: Record, tables: ItemTables, event: Record, row: int) -> int:
     """Update the item's Agreement and Trust with a new rating. Returns its hold, or 0."""
     rules, rating, site = tables.rules, tables.ledger.at[row], tables.site.at[0]
     item, value_bin = tables.items.at[rating.item], bin_of(rules, event.value)
-    crowds = crowds_of(guard, tables.raters.at[rating.user], rating, event.time)
+    crowds = crowds_of(guard, tables.raters.at[rating.user], rating, event.time, purchase_of(tables, row))
     gap = row - rating.earlier_of_item
 
     alarm = math.exp(guard.trigger)

@@ -8,9 +8,10 @@ import numpy as np
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record
 from truestar.methods.guard.chance import either, unknown_count
+from truestar.methods.guard.crowds import UNVERIFIED
 from truestar.methods.guard.honest import likelihood, weigh_neighbours
 from truestar.methods.guard.neighbours import LEAST_NEIGHBOURS, count_run, usual_share
-from truestar.methods.guard.runs import Finding, Pattern, Run, in_crowd, is_polarised, matches, no_finding
+from truestar.methods.guard.runs import Finding, Pattern, Run, is_polarised, matches, no_finding
 from truestar.tables.records import BINS
 
 _EVEN = 8.5
@@ -97,8 +98,13 @@ def _likeliest_near(
 
 @inlined
 def _most_added(run: Run, counts: Record, honest_share: float) -> int:
-    """Before its first ratings, an item has no usual pace."""
-    return run.last - run.first + 1 - int(honest_share * counts.fewest) * (run.first >= LEAST_NEIGHBOURS)
+    """Before its first ratings, an item has no usual pace. A run's buyers tell its honest size better than any."""
+    usual = counts.fewest * (run.first >= LEAST_NEIGHBOURS)
+    if run.pattern.crowd == UNVERIFIED:
+        usual = 0.0
+        for k in range(BINS):
+            usual += counts.others[k] / (1 - counts.usual_crowd)
+    return run.last - run.first + 1 - int(honest_share * usual)
 
 
 @part
@@ -122,8 +128,8 @@ def examine(guard: Record, setting: Record, entries: np.ndarray, run: Run, count
     """Weigh a campaign of any size against honesty, and find the likeliest size. `counts` is scratch space."""
     count_run(guard, setting, entries, run, counts)
     among = 0
-    for entry in entries[run.first : run.last + 1]:
-        among += in_crowd(entry, run.pattern.crowd)
+    for k in range(BINS):
+        among += int(counts.crowd[k])
     if among < counts.usual_crowd * (run.last - run.first + 1):  # Ratings come only from a crowd that is in excess.
         return no_finding()
     weigh_neighbours(guard, setting, counts)

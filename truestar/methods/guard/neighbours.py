@@ -4,7 +4,7 @@ import numpy as np
 
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record
-from truestar.methods.guard.crowds import ANYONE
+from truestar.methods.guard.crowds import ANYONE, UNVERIFIED
 from truestar.methods.guard.runs import Run, in_crowd
 from truestar.tables.records import BINS
 
@@ -70,7 +70,8 @@ def count_run(guard: Record, setting: Record, entries: np.ndarray, run: Run, cou
         else:
             counts.before[entry.bin] += k < run.first
             counts.after[entry.bin] += k > run.last
-            members, neighbours = members + in_crowd(entry, crowd), neighbours + 1
+            is_known = crowd != UNVERIFIED or entry.purchase != 0
+            members, neighbours = members + in_crowd(entry, crowd), neighbours + is_known
     counts.usual_crowd = 1.0 if crowd == ANYONE else members / neighbours
     _expect_pace(guard, setting, entries, run, counts)
 

@@ -12,11 +12,12 @@ from truestar.events.log import DAY, NO_TIME
 from truestar.kernel.compiled import allocating, inlined, part
 from truestar.kernel.sorting import sort_positions
 from truestar.kernel.table import Record, edit
-from truestar.methods.guard.crowds import THIN, YOUNG, crowd_share, crowds_of, value_share
+from truestar.methods.guard.crowds import THIN, UNVERIFIED, YOUNG, crowd_share, crowds_of, value_share
 from truestar.methods.guard.flags import update_case, update_watch
 from truestar.methods.guard.holding import hold_campaigns, side_of
 from truestar.methods.guard.runs import ENTRY, SETTING, in_crowd
 from truestar.methods.guard.weights import ordinary_voice, voice_on, weight_of
+from truestar.tables.evidence import purchase_of
 from truestar.tables.ledger import rescore, restate, reweigh, site_mean, stands
 from truestar.tables.partition import ItemTables
 from truestar.tables.records import BINS, CROWDS, LOCKSTEP_MARK, Cause, Ruling
@@ -53,6 +54,7 @@ def review_item(guard: Record, tables: ItemTables, code: int, depth: int, hindsi
         entries[k].tick = gathered[k].row
     setting = np.zeros(1, SETTING)
     _describe(guard, tables, item, entries, hindsight, setting[0])
+    _excuse_if_not_sold(entries, setting[0].crowd_shares[UNVERIFIED])
     if depth < item.arrivals:
         _keep_closed_holds(tables, item, entries)
 
@@ -81,7 +83,8 @@ def _gather(guard: Record, tables: ItemTables, item: Record, entries: np.ndarray
         rater = tables.raters.at[rating.user]
         entry.time, entry.hold, entry.watched = time_of(tables.irregular, rating), 0, False
         entry.bin = bin_of(tables.rules, value_of(tables.irregular, rating))
-        entry.crowds, entry.trust = crowds_of(guard, rater, rating, entry.time), rater.trust
+        entry.purchase = purchase_of(tables, entry.row)
+        entry.crowds, entry.trust = crowds_of(guard, rater, rating, entry.time, entry.purchase), rater.trust
         if 0 <= entry.time - opened <= guard.young_days * DAY:  # Where a log begins, every account looks new.
             entry.crowds &= ~(1 << YOUNG)
         entry.in_ring = rater.in_ring
@@ -130,6 +133,17 @@ def _describe(
 
 
 @part
+def _excuse_if_not_sold(entries: np.ndarray, unverified_on_site: float) -> None:
+    """An item with under half the site's share of buyers is given away, or sold elsewhere."""
+    said = 0
+    for entry in entries:
+        said += entry.purchase != 0
+    if 2 * (said - _members(entries, UNVERIFIED)) < said * (1 - unverified_on_site):
+        for entry in entries:
+            entry.crowds &= ~(1 << UNVERIFIED)
+
+
+@part
 def _keep_closed_holds(tables: ItemTables, item: Record, entries: np.ndarray) -> None:
     """A review of recent ratings cannot see all that a closed case rested on."""
     for entry in entries:
@@ -157,7 +171,7 @@ def _enforce(guard: Record, tables: ItemTables, item: Record, entries: np.ndarra
         rating = tables.ledger.at[entry.row]
         if rating.hold != entry.hold:
             restate(tables, entry.row, entry.hold, rating.ruling, rating.marks, time)
-        by_trust = voice_on(guard, item, tables.raters.at[rating.user])
+        by_trust = voice_on(guard, item, tables.raters.at[rating.user], rating)
         if by_trust != rating.by_trust:
             edit(tables.ledger, entry.row).by_trust = by_trust
             reweigh(tables, entry.row, weight_of(guard, tables, rating))

@@ -23,6 +23,7 @@ ENTRY = np.dtype(
         ("arrival", "i4"),
         ("crowds", "u2"),
         ("bin", "i1"),
+        ("purchase", "i1"),  # 0 if it does not say
         ("was_held", "?"),
         ("pardoned", "?"),
         ("lockstep", "?"),

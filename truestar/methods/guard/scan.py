@@ -8,6 +8,7 @@ from truestar.events.log import NO_TIME
 from truestar.kernel.compiled import inlined, part
 from truestar.kernel.ids import NONE
 from truestar.kernel.table import Record
+from truestar.methods.guard.crowds import UNVERIFIED
 from truestar.methods.guard.evidence import examine
 from truestar.methods.guard.opinion import fill_opinions, forget_terms
 from truestar.methods.guard.runs import Finding, Pattern, Run, has_value, in_crowd, matches, no_finding
@@ -137,8 +138,12 @@ def _find_leads(guard: Record, setting: Record, entries: np.ndarray, clocks: np.
     dated = entries[setting.undated :]
     for lead in leads:
         lead.surprise, lead.inside = _LEAST_SURPRISE, 0
+    present = 0
+    for entry in entries:
+        present |= int(np.int64(entry.crowds))
     for crowd in range(CROWDS):
-        for bins in range(len(_BINS_USED)):
+        # A giveaway brings unverified ratings at both ends, so those count only if they lean one way.
+        for bins in range((len(_BINS_USED) - (crowd == UNVERIFIED)) * (present >> crowd & 1)):
             pattern = Pattern(crowd, _BINS_USED[bins][0], _BINS_USED[bins][1])
             count = _collect(dated, pattern, clocks)
             if count + setting.undated >= guard.least_ratings:

@@ -6,7 +6,9 @@ from truestar.kernel.compiled import inlined, part
 from truestar.kernel.table import Record
 from truestar.tables.ledger import PRIOR_QUALITY, quality_of, rescore, reweigh
 from truestar.tables.partition import ItemTables
-from truestar.tables.records import STEPS, Ruling
+from truestar.tables.records import ECHO_MARK, STEPS, Ruling
+
+_ECHO_WEIGHT = 0.01
 
 
 @inlined
@@ -35,10 +37,11 @@ def ordinary_voice(guard: Record, entries: np.ndarray) -> float:
 
 
 @inlined
-def voice_on(guard: Record, item: Record, rater: Record) -> int:
+def voice_on(guard: Record, item: Record, rater: Record, rating: Record) -> int:
     """In STEPS. A ring's members are not raised to the item's ordinary voice."""
     ordinary = item.voice if item.voice and not rater.in_ring else 1.0
-    return int(min(1.0, weight_by_trust(guard, rater.trust) / ordinary) * STEPS)
+    most = _ECHO_WEIGHT if rating.marks & ECHO_MARK else 1.0
+    return int(min(most, weight_by_trust(guard, rater.trust) / ordinary) * STEPS)
 
 
 @inlined
@@ -50,7 +53,7 @@ def weight_of(guard: Record, tables: ItemTables, rating: Record) -> float:
 
 @inlined
 def weigh_arrival(guard: Record, tables: ItemTables, rating: Record) -> None:
-    rating.by_trust = voice_on(guard, tables.items.at[rating.item], tables.raters.at[rating.user])
+    rating.by_trust = voice_on(guard, tables.items.at[rating.item], tables.raters.at[rating.user], rating)
     rating.weight = weight_of(guard, tables, rating)
 
 

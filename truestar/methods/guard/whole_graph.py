@@ -1,5 +1,6 @@
 """What the whole graph shows: rings, each account's conduct, and the worth of each vote."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +26,16 @@ class Findings(NamedTuple):
     signs: np.ndarray  # per ring: the evidence, gap and purity of its strongest bloc of raters, or NaN
 
 
-def analyse(log: Log, held: np.ndarray, settings: Settings) -> Findings:
-    """Analyse a settled log. `held` marks the ratings that the item scan holds."""
+def analyse(log: Log, held: np.ndarray, settings: Settings, tied: Sequence[np.ndarray] = ()) -> Findings:
+    """Analyse a settled log. `held` marks the ratings that the item scan holds; `tied` has the work of known rings."""
     graph = of_ratings(log, held)
     lockstep, crews = np.zeros(len(held), bool), []
     for found in (blocs := find_rings(graph, settings.rings)):
         lockstep[found.rows] = True
         crews.append(graph.log_user[found.members])
+    for rows in tied:
+        lockstep[rows] = True
+        crews.append(log.ratings.user[rows])
 
     if len(log.votes.voter):
         weight, voting_crews = inspect_votes(log, settings)

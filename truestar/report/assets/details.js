@@ -66,6 +66,7 @@ function itemPage(explanation) {
   );
   return [
     heading(["Item", categories], item.item, badges, [
+      siteLink("a.button", "item", item, "On the site"),
       source.ratings && h("a.button", { href: href("ratings", { item: item.item }) }, "All ratings"),
       source.actions?.item(explanation),
     ]),
@@ -93,6 +94,7 @@ function userPage(explanation) {
     h("div.pager", h("a.button", { href: href("users", { ring: user.ring }) }, "See all"));
   return [
     heading("User", user.user, accountBadges(user), [
+      siteLink("a.button", "user", user, "On the site"),
       source.votes && h("a.button", { href: href("votes", { voter: user.user }) }, "Their votes"),
       source.actions?.user(explanation),
     ]),

@@ -1,6 +1,7 @@
 // Building elements and formatting figures. Text only ever enters the page as text nodes.
 
 const PAGE_SIZE = 25;
+const pageData = JSON.parse(document.getElementById("data").textContent);
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -41,6 +42,12 @@ const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 function idLink(kind, id) {
   const text = h("bdi.id", id);
   return source.hasPage(kind, id) ? h("a", { href: href(kind, { id }) }, text) : text;
+}
+
+/** A link to the site's own `item`, `user` or `review` page, if there is a template for it. */
+function siteLink(selector, page, ids, text) {
+  const url = pageData.site[page]?.replace(/\{(item|user)\}/g, (_, kind) => encodeURIComponent(ids[kind] ?? ""));
+  return url && h(selector, { href: url, target: "_blank", rel: "noopener noreferrer" }, text);
 }
 
 const badge = (tone, text) => h(`span.badge.${tone}`, text);

@@ -1,6 +1,6 @@
 // The source of report.html: an extract that the file itself holds.
 
-const extract = JSON.parse(document.getElementById("data").textContent);
+const extract = pageData;
 const explanations = {
   item: new Map(extract.item_pages.map((page) => [page.item.item, page])),
   user: new Map(extract.user_pages.map((page) => [page.user.user, page])),

@@ -106,12 +106,19 @@ function ratingTable(kind, ratings) {
     ["Rating", (rating) => `${rating.rating}★`, "number"],
     ["Time (UTC)", (rating) => minute(rating.time), "time minor"],
     ["Status", (rating) => badge(rating.status === "held" ? "medium" : "good", sentence(rating.status))],
+    ratings.some((rating) => reviewOf(rating).some(Boolean)) && ["Review", reviewOf, "review"],
     ratings.some((rating) => rating.votes) && ["Votes", votesOn, "number"],
     ["Why", (rating) => rating.reason ?? `weight ${score(rating.weight)}`, "muted minor"],
     source.actions && ["", source.actions.rating, "number minor"],
   ];
   return table(columns, ratings, "rating");
 }
+
+const reviewOf = (rating) => [
+  rating.excerpt && h("q", h("bdi", rating.excerpt)),
+  rating.verified != null && badge("plain", rating.verified ? "Verified" : "Unverified"),
+  siteLink("a", "review", rating, "Read"),
+];
 
 function votesOn({ user, item, votes, quality }) {
   const number = source.votes ? h("a", { href: href("votes", { item, author: user }) }, count(votes)) : count(votes);

@@ -1,0 +1,1 @@
+"""What shared links and texts show. docs/evidence.md describes it."""
