@@ -1,10 +1,13 @@
 """Rows gathered by a key, in linear time."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from truestar.kernel.compiled import compiled, lean
+
+_PIECE_ROWS = 2**18
 
 
 class Groups(NamedTuple):
@@ -36,7 +39,8 @@ def gather(groups: Groups, keys: np.ndarray) -> np.ndarray:
 def sum_by(keys: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
     """As `np.bincount` with weights, which would first copy both columns at eight bytes a row."""
     totals = np.zeros(size)
-    _add_up(keys.astype(np.int32, copy=False), values.astype(np.float32, copy=False), totals)
+    for rows in pieces(len(keys)):
+        _add_up(keys[rows].astype(np.int32, copy=False), values[rows].astype(np.float32, copy=False), totals)
     return totals
 
 
@@ -103,3 +107,8 @@ def _gather(groups: Groups, keys: np.ndarray) -> np.ndarray:
 def pair_keys(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """One number for each pair of codes, which sorts as the pairs do."""
     return first.astype(np.int64) << 32 | second
+
+
+def pieces(rows: int) -> Iterator[slice]:
+    """So that NumPy's temporary arrays stay small beside a large log."""
+    return (slice(start, start + _PIECE_ROWS) for start in range(0, rows, _PIECE_ROWS))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from truestar.kernel.grouping import sum_by
+from truestar.kernel.grouping import pieces, sum_by
 from truestar.methods.guard.rings.opinions import EXTREMES, Opinions
 from truestar.settings.refinement import Rings
 
@@ -18,8 +18,8 @@ def judge_conduct(graph: Opinions, held: np.ndarray, settings: Rings) -> np.ndar
     """Per user of the graph, near 1 for an ordinary account. `held` rows are no part of anyone's crowd or company."""
     one_sided = _one_sidedness(graph)
     company = _mean_by_user(graph, _mean_of_others(graph, one_sided[graph.user], held), 1.0)
-    distance = np.abs(graph.stars - _mean_of_others(graph, graph.stars, held))
-    dissent = sum_by(graph.user, distance > settings.dissent_stars, graph.users) / (graph.activity + BENEFIT_OF_DOUBT)
+    dissents = np.abs(_mean_of_others(graph, graph.stars.copy(), held) - graph.stars) > settings.dissent_stars
+    dissent = sum_by(graph.user, dissents, graph.users) / (graph.activity + BENEFIT_OF_DOUBT)
     held_share = sum_by(graph.user, held, graph.users) / (graph.activity + BENEFIT_OF_DOUBT)
     return (
         (1 - settings.dissent_cost * _beyond_usual(graph, dissent))
@@ -37,11 +37,13 @@ def _one_sidedness(graph: Opinions) -> np.ndarray:
 
 
 def _mean_of_others(graph: Opinions, values: np.ndarray, held: np.ndarray) -> np.ndarray:
-    """For each row, the mean over its subject's other rows that are not held, and one row at the site's mean."""
-    own = np.where(held, np.float32(0), values)
-    sums, sizes = sum_by(graph.subject, own, graph.subjects), sum_by(graph.subject, ~held, graph.subjects)
-    sums += sums.sum() / max(1, sizes.sum())
-    return (sums.astype(np.float32)[graph.subject] - own) / (sizes.astype(np.float32)[graph.subject] + held)
+    """Replaces each value by the mean of its subject's other rows that are not held, and one at the site's mean."""
+    values[held] = 0
+    sums, sizes = sum_by(graph.subject, values, graph.subjects), sum_by(graph.subject, ~held, graph.subjects)
+    sums, sizes = (sums + sums.sum() / max(1, sizes.sum())).astype(np.float32), sizes.astype(np.float32)
+    for rows in pieces(len(values)):
+        values[rows] = (sums[graph.subject[rows]] - values[rows]) / (sizes[graph.subject[rows]] + held[rows])
+    return values
 
 
 def _mean_by_user(graph: Opinions, values: np.ndarray, imagined: float) -> np.ndarray:

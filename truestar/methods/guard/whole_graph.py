@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from truestar.events.log import Log
-from truestar.kernel.grouping import renumber
+from truestar.kernel.grouping import Groups, renumber
 from truestar.methods.guard.conduct import judge_conduct
 from truestar.methods.guard.rings.opinions import of_ratings
 from truestar.methods.guard.rings.search import find_rings
@@ -14,6 +14,7 @@ from truestar.methods.guard.vote_weights import boosted_ratings, inspect_votes, 
 from truestar.settings import Settings
 
 LEAST_CONDUCT = 0.01
+_NO_GROUPS = Groups(np.empty(0, np.int32), np.zeros(1, np.int32))
 
 
 class Findings(NamedTuple):
@@ -33,6 +34,7 @@ def analyse(log: Log, held: np.ndarray, settings: Settings, tied: Sequence[np.nd
     for found in (blocs := find_rings(graph, settings.rings)):
         lockstep[found.rows] = True
         crews.append(graph.log_user[found.members])
+    graph = graph._replace(by_user=_NO_GROUPS, by_subject=_NO_GROUPS)  # Only the search needs them, and they are large.
     for rows in tied:
         lockstep[rows] = True
         crews.append(log.ratings.user[rows])

@@ -1,5 +1,6 @@
 """From a lead to a bloc: the targets that a set of accounts shares, then the accounts on those targets, in turn."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ TASTE_NATS = 1.0
 """Evidence per row that shared taste supplies where a bloc is merely high or low, and not at the very end."""
 MOST_CHANCE = 50.0
 """A cap on expected hits, which keeps their exponential finite."""
+_IS_MILD = ~np.isin(np.arange(len(SIDES)), EXTREMES)
 
 
 class Targets(NamedTuple):
@@ -59,11 +61,12 @@ class Bloc(NamedTuple):
 
 
 def bloc_of(graph: Opinions, members: np.ndarray, targets: Targets) -> Bloc:
+    """`members` are sorted."""
     audience = _audience(graph, targets)
     odds, hits = _membership(graph, targets, audience, len(members))
-    inside = np.isin(audience.users, members)
+    inside = members[members.searchsorted(audience.users) % len(members)] == audience.users
     price = len(targets.subject) * np.log(len(SIDES) * graph.subjects / len(targets.subject))
-    price += TASTE_NATS * targets.hits[~np.isin(targets.stance, EXTREMES)].sum()
+    price += TASTE_NATS * targets.hits[_IS_MILD[targets.stance]].sum()
     # Among the many who agree on one item, a few meet again by chance. That makes no ring of the rest.
     in_lockstep = 2 * np.count_nonzero(hits[inside] >= FEWEST_HITS) >= len(members)
     return Bloc(members, targets, audience, odds, hits, inside, in_lockstep * odds[inside].clip(0).sum() - price)
@@ -74,8 +77,9 @@ def choose_targets(graph: Opinions, members: np.ndarray, settings: Rings) -> Tar
     rows = gather(graph.by_user, members)
     subjects, at, rated = np.unique(graph.subject[rows], return_inverse=True, return_counts=True)
     leans, stars, counted = graph.lean[rows], graph.stars[rows], graph.counted[rows]
-    hits = count_stances(at, leans, len(subjects))
-    own = count_stances(at[counted], leans[counted], len(subjects))
+    hits = own = count_stances(at, leans, len(subjects))
+    if not counted.all():
+        own = count_stances(at[counted], leans[counted], len(subjects))
 
     # Each subject adds one imagined row, spread by popularity, so that a stance nobody takes still has a rate.
     size = graph.by_subject.bounds[subjects + 1] - graph.by_subject.bounds[subjects]
@@ -110,9 +114,9 @@ def _excess(seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
 def _audience(graph: Opinions, targets: Targets) -> Audience:
     parts, windows = [], []
     whole = _window(np.sort(graph.time[targets.rows]))
-    for subject, own in zip(targets.subject, np.split(targets.rows, targets.bounds[1:-1]), strict=True):
-        rows = graph.by_subject.of(subject)
-        first, last = rows.searchsorted(own[[0, -1]])
+    for subject, (start, end) in zip(targets.subject.tolist(), pairwise(targets.bounds.tolist()), strict=True):
+        rows, own = graph.by_subject.of(subject), targets.rows[start:end]
+        first, last = rows.searchsorted(own[0]), rows.searchsorted(own[-1])
         parts.append(rows[max(0, first - NEARBY_ROWS) : last + 1 + NEARBY_ROWS])
         windows.append(_window(graph.time[own]) if len(own) >= WINDOW_ROWS else whole)
     rows = np.concatenate(parts)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from truestar.kernel.compiled import lean
-from truestar.kernel.grouping import Groups
+from truestar.kernel.grouping import Groups, pieces
 from truestar.methods.guard.rings.opinions import EXTREMES, STANCES, Opinions, count_stances
-from truestar.methods.guard.rings.pairs import View, unanimous_pairs
+from truestar.methods.guard.rings.pairs import Pulls, View, pull_of, unanimous_pairs
 from truestar.settings.refinement import Rings
 
 STREAK_SHARE = 0.85
@@ -20,10 +20,12 @@ STREAK = np.dtype([("evidence", "f8"), ("stance", "i4"), ("start", "i4"), ("stop
 
 def find_leads(graph: Opinions, settings: Rings) -> list[Iterator[np.ndarray]]:
     """Several series of sets of users, each with its most suspicious first."""
-    pull = graph.stars - (graph.crowd_stars / np.maximum(graph.crowd_size, 1)).astype(np.float32)[graph.subject]
-    mark = np.sign(graph.lean) * (pull * graph.lean > 0)
-    subjects = View(graph.subject, graph.by_subject, graph.user, graph.users, mark, np.abs(pull, out=pull))
-    accounts = View(graph.user, graph.by_user, graph.subject, graph.subjects, mark, pull)
+    pulls = Pulls(graph.stars, graph.subject, (graph.crowd_stars / np.maximum(graph.crowd_size, 1)).astype(np.float32))
+    mark = np.sign(graph.lean)
+    for rows in pieces(len(mark)):
+        mark[rows] *= pull_of(pulls, rows) * graph.lean[rows] > 0
+    subjects = View(graph.subject, graph.by_subject, graph.user, graph.users, mark, pulls)
+    accounts = View(graph.user, graph.by_user, graph.subject, graph.subjects, mark, pulls)
     return [
         _streaks(graph),
         _shared_raters(graph, subjects, settings),

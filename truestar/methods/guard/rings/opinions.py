@@ -6,7 +6,7 @@ import numpy as np
 
 from truestar.events.log import TOP_VOTE, Log
 from truestar.kernel.compiled import lean
-from truestar.kernel.grouping import Groups, group, renumber, sum_by
+from truestar.kernel.grouping import Groups, group, pieces, renumber, sum_by
 from truestar.methods.graph import review_codes
 
 LEANS = np.arange(-2, 3)
@@ -59,7 +59,10 @@ class Opinions(NamedTuple):
 
 def stars_of(log: Log) -> np.ndarray:
     """Each rating from -2 to 2, whatever the scale."""
-    return ((log.ratings.value - log.scale.low) * (4 / log.scale.span) - 2).astype(np.float32)
+    values, stars = log.ratings.value, np.empty(len(log.ratings.value), np.float32)
+    for rows in pieces(len(values)):
+        stars[rows] = (values[rows].astype(float) - log.scale.low) * (4 / log.scale.span) - 2
+    return stars
 
 
 def of_ratings(log: Log, held: np.ndarray) -> Opinions:
@@ -103,7 +106,7 @@ def _index(
         by_user=by_user,
         by_subject=group(subject, subjects),
         activity=np.diff(by_user.bounds),
-        user_stances=count_stances(user, leans, len(log_user)),
+        user_stances=count_stances(user, leans, len(log_user)).astype(np.int32),
         subject_stances=subject_stances,
         site_stances=subject_stances.sum(axis=0),
         crowd_size=sum_by(subject, counted, subjects),

@@ -6,12 +6,12 @@ in time, never with all: a huge item or a tireless account costs no more per row
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from truestar.kernel.compiled import lean
-from truestar.kernel.grouping import Groups, group, span
+from truestar.kernel.compiled import inlined, lean
+from truestar.kernel.grouping import Groups, group, pieces, span
 
 MOST_MARKS = 1_200_000
 """Marks to walk. A larger log keeps about this many, those that pull hardest."""
@@ -30,6 +30,20 @@ CHECK_ROWS = 4_000_000
 """Rows that may be read to check the best pairs in full."""
 
 
+class Pulls(NamedTuple):
+    """What `pull_of` needs. A column of its results would take four bytes a rating."""
+
+    stars: np.ndarray
+    subject: np.ndarray
+    means: np.ndarray  # float32 per subject
+
+
+@inlined
+def pull_of(pulls: Pulls, rows: Any) -> Any:
+    """Stars above the crowd's mean."""
+    return pulls.stars[rows] - pulls.means[pulls.subject[rows]]
+
+
 class View(NamedTuple):
     """The graph as seen from accounts or from subjects. Node `2k` is owner k's low marks, and `2k + 1` its high."""
 
@@ -38,7 +52,7 @@ class View(NamedTuple):
     place: np.ndarray
     places: int
     mark: np.ndarray  # int8 per row: -1, 0 or 1
-    pull: np.ndarray  # per row: stars from the crowd's mean
+    pulls: Pulls
 
 
 class Pairs(NamedTuple):
@@ -82,9 +96,12 @@ def best_partners(view: View, effort: float) -> tuple[np.ndarray, np.ndarray]:
 
 def _strongest_marks(view: View, effort: float) -> np.ndarray:
     stride = len(view.mark) // SAMPLE_ROWS + 1
-    sample = np.sort(view.pull[::stride] * np.abs(view.mark[::stride]))[::-1]
+    sample = np.sort(np.abs(pull_of(view.pulls, slice(None, None, stride)) * view.mark[::stride]))[::-1]
     wanted = int(effort * MOST_MARKS / stride)
-    return np.flatnonzero((view.mark != 0) & (view.pull >= (sample[wanted] if wanted < len(sample) else 0)))
+    least, strong = sample[wanted] if wanted < len(sample) else 0, view.mark != 0
+    for rows in pieces(len(strong)):
+        strong[rows] &= np.abs(pull_of(view.pulls, rows)) >= least
+    return np.flatnonzero(strong).astype(np.int32)
 
 
 def unanimous_pairs(view: View, effort: float) -> Pairs:
@@ -144,6 +161,6 @@ def _count_meetings(view: View, pairs: Pairs, row_at: np.ndarray) -> None:
                 pairs.met[pair] += 1
                 if view.mark[row] == 2 * (second % 2) - 1:
                     pairs.agreed[pair] += 1
-                    pairs.pull[pair] += (view.pull[own] - pairs.pull[pair]) / pairs.agreed[pair]
+                    pairs.pull[pair] += (abs(pull_of(view.pulls, own)) - pairs.pull[pair]) / pairs.agreed[pair]
         for row in view.by_owner.rows[span(view.by_owner, first // 2)]:
             row_at[view.place[row]] = -1

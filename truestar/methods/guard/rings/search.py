@@ -48,7 +48,7 @@ def find_rings(graph: Opinions, settings: Rings) -> list[FoundRing]:
             activity = graph.activity[lead]
             bloc, cost = follow(graph, lead[activity <= BUSY_FACTOR * np.median(activity)], settings)
             ring = None
-            if bloc and is_ring(signs := signs_of(graph, bloc), settings):
+            if bloc and bloc.evidence >= settings.min_evidence and is_ring(signs := signs_of(graph, bloc), settings):
                 ring = _round_up(graph, bloc, signs, site_bands, settings)
             if ring and len(ring.members) >= settings.min_accounts and not marked[ring.rows].all():
                 rings.append(ring)

@@ -31,7 +31,8 @@ def graph(request):
 
 
 def accounts_of(graph):
-    return pairs.View(graph.user, graph.by_user, graph.subject, graph.subjects, np.sign(graph.lean), abs(graph.stars))
+    pulls = pairs.Pulls(graph.stars, graph.subject, np.zeros(graph.subjects, np.float32))
+    return pairs.View(graph.user, graph.by_user, graph.subject, graph.subjects, np.sign(graph.lean), pulls)
 
 
 def test_each_node_finds_its_most_surprising_neighbour(graph, monkeypatch):
@@ -65,7 +66,7 @@ def test_pairs_are_counted_in_full(graph, monkeypatch):
         theirs = {graph.subject[row]: view.mark[row] for row in graph.by_user.of(second // 2)}
         both = [row for row in marked if graph.subject[row] in theirs]
         alike = [row for row in both if theirs[graph.subject[row]] == (-1, 1)[second % 2]]
-        assert (met, agreed, pull) == pytest.approx((len(both), len(alike), view.pull[alike].mean()))
+        assert (met, agreed, pull) == pytest.approx((len(both), len(alike), abs(graph.stars[alike]).mean()))
         assert agreed >= 0.7 * met
 
 
