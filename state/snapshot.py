@@ -2,7 +2,8 @@
 
 import secrets
 import time
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from redis import Redis
@@ -14,7 +15,11 @@ from state.migrations.stored import RawTables
 from state.patch import writes_in
 from state.rows import Overtaken, empty_tables, read_raw, read_whole, sizes_from
 from truestar.errors import TruestarError
+from truestar.scale import Scale
 from truestar.tables.snapshot import Snapshot, Tables
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 _JOURNAL_SECONDS = 20
 """How long Redis goes on keeping commits for a reader that has fallen silent."""
@@ -23,13 +28,20 @@ _UPGRADE_SECONDS, _LOOK_EVERY = 60, 0.2
 
 def read_snapshot(redis: Redis) -> Snapshot:
     """Each partition as one of its commits left it. Items are read first, so the users include every rater."""
+    return Snapshot(*read_reduced(redis, lambda tables: tables, lambda tables: tables))
+
+
+def read_reduced(
+    redis: Redis, of_users: Callable[[Tables], U], of_items: Callable[[Tables], T]
+) -> tuple[list[U], list[T], Scale]:
+    """As `read_snapshot`, keeping only what these make of each partition."""
     while True:
         deployment = _outside_an_upgrade(redis)
         numbers = range(deployment.partitions)
-        items = [read_partition(redis, Place("items", number), deployment.format) for number in numbers]
-        users = [read_partition(redis, Place("users", number), deployment.format) for number in numbers]
+        items = [of_items(read_partition(redis, Place("items", number), deployment.format)) for number in numbers]
+        users = [of_users(read_partition(redis, Place("users", number), deployment.format)) for number in numbers]
         if read_deployment(redis) == deployment:
-            return Snapshot(users, items, deployment.scale)
+            return users, items, deployment.scale
 
 
 def read_partition(redis: Redis, place: Place, format: str = FORMAT) -> Tables:

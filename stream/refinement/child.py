@@ -41,13 +41,16 @@ def _give_way() -> None:
 def _write_advice(settings: Settings, out: BinaryIO) -> None:
     # Imported only now, at low priority.
     from state.connection import connect, explained
-    from state.snapshot import read_snapshot
-    from stream.stages.relay import packed_within
-    from truestar.engine.refinement.advice import advise
+    from state.snapshot import read_reduced
+    from truestar.engine.refinement.advice import advise_on
+    from truestar.engine.refinement.joined_log import JoinedLog
+    from truestar.engine.refinement.part import Part, of_users
+    from truestar.events.wire import packed_within
+    from truestar.methods import method_named
 
     with connect(settings.redis) as redis, explained(redis):
-        snapshot = read_snapshot(redis)
-    for stage, partition, batch in advise(snapshot, settings):
+        joined = JoinedLog(*read_reduced(redis, of_users, lambda tables: Part(tables, method_named(settings.method))))
+    for stage, partition, batch in advise_on(joined, settings):
         for _, record in packed_within(batch, settings.kafka.message_bytes):
             out.write(FRAME.pack(stage.encode(), partition, len(record)) + record)
             out.flush()

@@ -1,7 +1,6 @@
 """Records between stages: numbered by their sender, so that the receiver applies each exactly once."""
 
 import struct
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from state.lease import Lease
@@ -10,13 +9,12 @@ from stream.runtime.context import Context
 from truestar.errors import TruestarError
 from truestar.events.batch import Batch
 from truestar.events.routing import route
-from truestar.events.wire import pack
+from truestar.events.wire import packed_within
 
 TOPIC_OF = {"users": "by-user", "items": "by-item"}
 
 _HEADER = "truestar_stamp_v1"
 _STAMP = struct.Struct("<5Q")
-_FRAMING_BYTES = 1024
 
 
 class Stamp(NamedTuple):
@@ -38,16 +36,6 @@ def forward(context: Context, lease: Lease, batch: Batch, to: Literal["users", "
             parcel.records.append((None, value, [(_HEADER, stamp)]))
         parcels.append(parcel)
     return parcels
-
-
-def packed_within(batch: Batch, limit: int) -> Iterator[tuple[int, bytes]]:
-    """The batch in as many records as the broker's limit calls for, each after its number of events."""
-    whole = pack(batch)
-    if len(whole) + _FRAMING_BYTES <= limit or len(batch) == 1:
-        yield len(batch), whole
-    else:
-        yield from packed_within(batch[: len(batch) // 2], limit)
-        yield from packed_within(batch[len(batch) // 2 :], limit)
 
 
 def stamp_of(headers: Headers) -> Stamp | None:

@@ -6,7 +6,7 @@ The work is compiled, because a live batch is small and NumPy's cost for each ca
 
 import operator
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 import msgspec
@@ -23,6 +23,7 @@ WIRE_FORMAT = 2
 _OLDEST_FORMAT = 1  # It has the same layout, but no FORGET, and its commands do not say when they were received.
 _HEADER = struct.Struct("<4sIQ6Q")  # magic, format, events, then the count and bytes of users, items and texts
 _EVIDENCE_HEADER = struct.Struct("<2Q")  # words, and bytes of names
+_FRAMING_BYTES = 1024  # that Kafka adds to a record
 _MAGIC = b"TSEV"
 _LENGTH = np.dtype("<u4")
 _SECTION_WIDTHS = (EVENT.itemsize, *(_LENGTH.itemsize, 1) * 3)
@@ -75,6 +76,16 @@ def pack(batch: Batch) -> bytes:
     sections = _renumber(np.frombuffer(events, EVENT), batch.users, batch.items, batch.texts)
     header = _HEADER.pack(_MAGIC, WIRE_FORMAT, len(batch), *map(len, sections))
     return b"".join([header, events, *(section.data for section in sections), *_packed_evidence(batch.evidence)])
+
+
+def packed_within(batch: Batch, limit: int) -> Iterator[tuple[int, bytes]]:
+    """The batch in as many records as the broker's limit calls for, each after its number of events."""
+    whole = pack(batch)
+    if len(whole) + _FRAMING_BYTES <= limit or len(batch) == 1:
+        yield len(batch), whole
+    else:
+        yield from packed_within(batch[: len(batch) // 2], limit)
+        yield from packed_within(batch[len(batch) // 2 :], limit)
 
 
 def _packed_evidence(evidence: Evidence | None) -> list[bytes]:

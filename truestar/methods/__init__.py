@@ -9,7 +9,7 @@ import numpy as np
 
 from truestar.errors import TruestarError
 from truestar.events.log import Log
-from truestar.methods.estimates import Estimate, Weighing
+from truestar.methods.estimates import Estimate, Weighing, in_double_precision
 from truestar.methods.interface import Method
 from truestar.settings import DETECTORS, METHODS, Settings
 
@@ -32,4 +32,4 @@ def detect(name: str, log: Log, settings: Settings) -> np.ndarray:
         raise TruestarError(f"{name!r} is not a detector; choose from {', '.join(DETECTORS)}")
     if not len(log.ratings.value):
         return np.zeros(len(log.items), np.int8)
-    return import_module(f"{__name__}.{name}").detect(log, settings.detection)
+    return import_module(f"{__name__}.{name}").detect(in_double_precision(log), settings.detection)

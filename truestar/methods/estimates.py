@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,10 +34,15 @@ class Estimate:
         return cls(reputation, weight, np.nan_to_num(trust, nan=NEUTRAL_TRUST), converged=converged)
 
 
+def in_double_precision(log: Log) -> Log:
+    """A pass may keep values in single precision, to save memory."""
+    return replace(log, ratings=log.ratings._replace(value=log.ratings.value.astype(float, copy=False)))
+
+
 class Weighing(Method):
     """A method that admits every rating on arrival, and weighs them all in refinement."""
 
-    sees_moderation = True
+    sees_moderation = weighs_ratings = True
 
     def __init__(self, estimate: Callable[[Log, Settings], Estimate]) -> None:
         self._estimate = estimate
@@ -48,7 +53,7 @@ class Weighing(Method):
         return self._estimate(log, settings)
 
     def refine(self, graph: WholeGraph, settings: Settings) -> Verdict:
-        estimate = self.estimate(graph.log, settings)
+        estimate = self.estimate(in_double_precision(graph.log), settings)
         if not estimate.converged:
             warnings.warn(f"{settings.method} did not converge, and was stopped at its cap on iterations", stacklevel=1)
         return Verdict(estimate.trust, weight=estimate.weight, vote_weight=estimate.vote_weight)

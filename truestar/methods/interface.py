@@ -97,6 +97,8 @@ class Verdict(NamedTuple):
 class Method:
     sees_moderation = False
     """Whether the whole graph leaves out what moderators hold or ban. If not, an undo restores every score."""
+    weighs_ratings = False
+    """Whether its verdict has a weight for each rating."""
 
     def arrival(self, settings: Settings) -> Arrival:
         return Arrival(np.zeros(1))

@@ -6,9 +6,10 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from truestar.engine.refinement.joined_log import JoinedLog, Part
+from truestar.engine.refinement.joined_log import JoinedLog
+from truestar.engine.refinement.part import Part
 from truestar.events.batch import Batch, Kind, blank_events
-from truestar.events.evidence import DATED, FINGERPRINT_WORDS, HAS_TEXT, Evidence, joined, sizes_of
+from truestar.events.evidence import DATED, FINGERPRINT_WORDS, HAS_TEXT, sizes_of
 from truestar.events.log import Log
 from truestar.kernel.ids import Ids
 from truestar.methods.interface import Clues, Links, Tie
@@ -20,30 +21,17 @@ NOTHING_SHARED = (0, 0, "", 0)
 
 def clues_of(log: JoinedLog) -> Clues | None:
     """None if no link or text was ever stored."""
-    if not any(len(part.tables["evidence"]) for part in log.parts):
+    if not len(log.words):
         return None
-    rows, votes = np.arange(len(log.log.ratings.time)), np.arange(len(log.log.votes.time))
-    rated, of_ratings = _stored(log.parts, "rating_evidence", "ledger_rows", log.by_ledger_row(rows))
-    voted, of_votes = _stored(log.parts, "vote_evidence", "vote_rows", log.by_vote_row(votes))
-    links = [Links(own[at], link) for own, (at, link) in ((rated, of_ratings.links()), (voted, of_votes.links()))]
-
-    has_text = of_ratings.rows["marks"] & HAS_TEXT != 0
-    texts, said = rated[has_text], of_ratings.rows[has_text]
-    last_words = of_ratings.words[said["at"] + sizes_of(said) - 1].view(np.float64)
+    of_ratings, of_votes = log.evidence_of(log.ratings), log.evidence_of(log.votes)
+    texts = np.flatnonzero(of_ratings.rows["marks"] & HAS_TEXT)
+    said = of_ratings.rows[texts]
+    last_words = log.words[said["at"] + sizes_of(said) - 1].view(np.float64)
     order = np.lexsort((texts, np.where(said["marks"] & DATED != 0, last_words, log.log.ratings.time[texts])))
     starts = (said["at"] + said["links"])[order]
-    fingerprints = of_ratings.words[np.add.outer(starts, np.arange(FINGERPRINT_WORDS, dtype=np.uint32))]
-    return Clues(links[0], links[1], names_in(part.tables for part in log.parts), texts[order], fingerprints)
-
-
-def _stored(parts: Sequence[Part], table: str, chosen: str, in_log: list[np.ndarray]) -> tuple[np.ndarray, Evidence]:
-    """The log's rows that may have evidence, and theirs."""
-    rows, found = [], []
-    for part, positions in zip(parts, in_log, strict=True):
-        is_stored = (own := getattr(part, chosen)) < len(part.tables[table])
-        rows.append(positions[is_stored])
-        found.append(Evidence(part.tables[table][own[is_stored]], part.tables["evidence"], {}).compact())
-    return np.concatenate(rows), joined(found)
+    fingerprints = log.words[np.add.outer(starts, np.arange(FINGERPRINT_WORDS, dtype=np.uint32))]
+    names = names_in(part.tables for part in log.parts)
+    return Clues(Links(*of_ratings.links()), Links(*of_votes.links()), names, texts[order], fingerprints)
 
 
 def shared_in(ties: Sequence[Tie], rows: Sequence[np.ndarray], log: Log) -> tuple[int, int, str, int]:

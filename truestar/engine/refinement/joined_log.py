@@ -1,123 +1,108 @@
-"""A snapshot's partitions joined into one log, with the way back from each row to its partition."""
+"""All partitions joined into one log. It is built a column at a time, since memory is what limits a pass."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
+from truestar.engine.refinement.part import Columns, Part
+from truestar.events.evidence import EVIDENCE, Evidence
 from truestar.events.log import Log, Ratings, Votes
-from truestar.kernel.ids import NONE
+from truestar.kernel.ids import NONE, Ids
 from truestar.kernel.names import Names
-from truestar.tables.ledger import are_held, are_standing
-from truestar.tables.records import Cause, Ruling
+from truestar.scale import Scale
 from truestar.tables.scores import values_and_times
-from truestar.tables.snapshot import Snapshot, Tables, ids_in
-
-
-@dataclass(frozen=True)
-class Part:
-    """One item partition's share of the log."""
-
-    tables: Tables
-    users: np.ndarray  # per rater: the log's code, or NONE
-    items: slice  # of the log's codes
-    ledger_rows: np.ndarray
-    vote_rows: np.ndarray
+from truestar.tables.snapshot import ids_in
 
 
 class JoinedLog:
-    """The log's users and items are the partitions' own, end to end."""
+    """The log's users and items are the partitions' own, end to end. `ratings` and `votes` have all its columns.
 
-    def __init__(self, snapshot: Snapshot, moderated: bool) -> None:
-        """With `moderated`, what moderators hold or ban is left out."""
-        self.users = np.concatenate([tables["users"] for tables in snapshot.users])
-        self.parts, first_item = [], 0
-        for tables, users in zip(snapshot.items, _user_codes(snapshot), strict=True):
-            items = slice(first_item, first_item := first_item + len(tables["items"]))
-            self.parts.append(
-                Part(tables, users, items, _ledger_rows(tables, users, moderated), _vote_rows(tables, users, moderated))
-            )
-        ratings = Ratings(*map(_join, zip(*map(_ratings, self.parts), strict=True)))
-        votes = Votes(*map(_join, zip(*map(_votes, self.parts), strict=True)))
-        self._rating_order, self._vote_order = _time_order(ratings.time), _time_order(votes.time)
+    Its ratings' values are in single precision if that loses nothing.
+    """
+
+    def __init__(self, users: Sequence[Columns], parts: Sequence[Part], scale: Scale) -> None:
+        """It takes over the partitions, which are as `part.py` makes them."""
+        self.user_partitions, self.parts = users, parts
+        self.user_ids = _end_to_end(list(map(_taken_user_ids, users)))
+        self.item_ids = _end_to_end([ids_in(part.tables, "item") for part in parts])
+        _place(parts, self.user_ids)
+        self.words = np.concatenate([part.tables.pop("evidence") for part in parts])
+        self.ratings = _in_time_order([part.ratings for part in parts])
+        self.votes = _in_time_order([part.votes for part in parts])
+        since, first_seen = (self.of_users(name) for name in ("since", "first_seen"))
         self.log = Log(
-            users=pl.concat([ids_in(tables, "user").series() for tables in snapshot.users]),
-            items=pl.concat([ids_in(tables, "item").series() for tables in snapshot.items]),
-            ratings=Ratings(*(column[self._rating_order] for column in ratings)),
-            scale=snapshot.scale,
-            votes=Votes(*(column[self._vote_order] for column in votes)),
-            released=np.concatenate([tables["items"]["released"] for tables in snapshot.items]),
-            registered=np.where(self.users["since"] < self.users["first_seen"], self.users["since"], np.nan),
+            users=pl.repeat(None, self.user_ids.size, eager=True),  # No method reads an id.
+            items=pl.repeat(None, self.item_ids.size, eager=True),
+            ratings=Ratings(*(self.ratings[name] for name in Ratings._fields)),
+            scale=scale,
+            votes=Votes(*(self.votes[name] for name in ("user", *Votes._fields[1:]))),
+            released=np.concatenate([part.tables["items"]["released"] for part in parts]),
+            registered=np.where(since < first_seen, since, np.nan),
         )
 
-    def held(self) -> np.ndarray:
-        """Per rating of the log: held on its item's own evidence, since a ring's holds must not confirm the ring."""
-        held = []
-        for part in self.parts:
-            hold, ruling = part.tables["ledger"]["hold"], part.tables["ledger"]["ruling"]
-            held.append(((hold != 0) & (np.abs(hold) != Cause.LOCKSTEP) & (ruling != Ruling.RELEASE))[part.ledger_rows])
-        return _join(held)[self._rating_order]
+    def of_users(self, field: str) -> np.ndarray:
+        return np.concatenate([tables["users"][field] for tables in self.user_partitions])
 
-    def by_ledger_row(self, per_rating: np.ndarray) -> list[np.ndarray]:
-        """A value for each rating of the log, split into one for each part's `ledger_rows`."""
-        return _split(per_rating, self._rating_order, [len(part.ledger_rows) for part in self.parts])
-
-    def by_vote_row(self, per_vote: np.ndarray) -> list[np.ndarray]:
-        return _split(per_vote, self._vote_order, [len(part.vote_rows) for part in self.parts])
+    def evidence_of(self, events: Columns) -> Evidence:
+        """It has no rows if none of the events has any."""
+        return Evidence(events.get("evidence", np.empty(0, EVIDENCE)), self.words, {})
 
 
-def _user_codes(snapshot: Snapshot) -> list[np.ndarray]:
-    names, interned = Names(), []
-    for tables in snapshot.users:
-        ids = ids_in(tables, "user")
-        interned.append(names.codes(ids, np.arange(ids.size)))
+def _taken_user_ids(tables: Columns) -> Ids:
+    return Ids(tables.pop("user_data"), tables.pop("user_bounds"))
+
+
+def _end_to_end(lists: list[Ids]) -> Ids:
+    if len(lists) == 1:
+        return lists[0]
+    lengths = np.concatenate([np.diff(ids.bounds) for ids in lists])
+    return Ids.cut(bytearray().join(ids.data.data for ids in lists), lengths)
+
+
+def _place(parts: Sequence[Part], user_ids: Ids) -> None:
+    """Give the parts' columns the log's codes."""
+    names = Names()
+    interned = names.codes(user_ids, np.arange(user_ids.size))
     # Erased ids can coincide, so interned codes are not simply positions. The last entry answers for NONE.
     position = np.full(len(names) + 1, NONE, np.int32)
-    position[np.concatenate(interned)] = np.arange(sum(map(len, interned)))
-    raters = (ids_in(tables, "user") for tables in snapshot.items)
-    return [position[names.codes(ids, np.arange(ids.size), create=False)] for ids in raters]
+    position[interned] = np.arange(len(interned))
+    first_item = first_word = 0
+    for part in parts:
+        raters = _taken_user_ids(part.tables)
+        part.users = position[names.codes(raters, np.arange(raters.size), create=False)]
+        part.items = slice(first_item, first_item + len(part.tables["items"]))
+        for columns in (part.ratings, part.votes):
+            _recode(columns, part, first_word)
+        first_item, first_word = part.items.stop, first_word + len(part.tables["evidence"])
+    for part in parts:
+        values, part.ratings["time"] = values_and_times(part.ratings.pop("score"), part.tables.pop("irregular").take)
+        part.ratings["value"] = single if np.array_equal(single := values.astype(np.float32), values) else values
 
 
-def _ledger_rows(tables: Tables, users: np.ndarray, moderated: bool) -> np.ndarray:
-    ledger = tables["ledger"]
-    standing = are_standing(ledger)
-    if (users == NONE).any():
-        standing &= users[ledger["user"]] != NONE
-    if moderated:
-        standing &= ~are_held(ledger)
-    return np.flatnonzero(standing).astype(np.int32)
+def _recode(columns: Columns, part: Part, first_word: int) -> None:
+    people = columns.keys() & {"user", "author"}
+    columns |= {name: part.users[columns[name]] for name in people}
+    columns["item"] = columns["item"] + np.int32(part.items.start)
+    if "evidence" in columns:
+        columns["evidence"]["at"] += first_word
+    if not (known := np.all([columns[name] != NONE for name in people], axis=0)).all():
+        columns |= {name: column[known] for name, column in columns.items()}
 
 
-def _vote_rows(tables: Tables, users: np.ndarray, moderated: bool) -> np.ndarray:
-    votes = tables["votes"]
-    known = (users[votes["user"]] != NONE) & (users[tables["reviews"]["user"][votes["review"]]] != NONE)
-    return np.flatnonzero(known & ~np.isnan(votes["value"]) & ~(moderated & tables["raters"]["banned"][votes["user"]]))
+def _in_time_order(parts: list[Columns]) -> Columns:
+    """This empties the parts."""
+    if any("evidence" in columns for columns in parts):
+        for columns in parts:
+            columns.setdefault("evidence", np.zeros(len(columns["time"]), EVIDENCE))
+    times = _taken(parts, "time")
+    if (times[1:] >= times[:-1]).all():
+        return {"time": times} | {name: _taken(parts, name) for name in list(parts[0])}
+    order = np.argsort(times, kind="stable").astype(np.int32)
+    times = times[order]
+    return {"time": times} | {name: _taken(parts, name)[order] for name in list(parts[0])}
 
 
-def _ratings(part: Part) -> Ratings:
-    user, item, score = (part.tables["ledger"][name][part.ledger_rows] for name in ("user", "item", "score"))
-    value, time = values_and_times(score, part.tables["irregular"].take)
-    return Ratings(part.users[user], item + np.int32(part.items.start), value, time)
-
-
-def _votes(part: Part) -> Votes:
-    votes = part.tables["votes"][part.vote_rows]
-    reviews = part.tables["reviews"][votes["review"]]
-    item = reviews["item"] + np.int32(part.items.start)
-    return Votes(
-        part.users[votes["user"]], part.users[reviews["user"]], item, votes["value"].astype(float), votes["time"].copy()
-    )
-
-
-def _join(columns: list[np.ndarray] | tuple[np.ndarray, ...]) -> np.ndarray:
-    return columns[0] if len(columns) == 1 else np.concatenate(columns)
-
-
-def _time_order(times: np.ndarray) -> np.ndarray | slice:
-    return slice(None) if (times[1:] >= times[:-1]).all() else np.argsort(times, kind="stable")
-
-
-def _split(values: np.ndarray, order: np.ndarray | slice, sizes: list[int]) -> list[np.ndarray]:
-    unsorted = np.empty_like(values)
-    unsorted[order] = values
-    return np.split(unsorted, np.cumsum(sizes)[:-1])
+def _taken(parts: list[Columns], name: str) -> np.ndarray:
+    pieces = [columns.pop(name) for columns in parts]
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
