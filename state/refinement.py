@@ -1,12 +1,15 @@
-"""What refinement has covered. Only the worker that runs it writes this."""
+"""What refinement has covered, as the worker that runs it says, and whether anyone waits for more."""
 
+import contextlib
 from collections.abc import Mapping
 
 import msgspec
-from redis import Redis
+from redis import Redis, RedisError
 
-from state.layout import REFINEMENT, Place
+from state.layout import AWAITED, REFINEMENT, Place
 from state.progress import Head
+
+_AWAITED_MS = 2_000
 
 
 class Refinement(msgspec.Struct, frozen=True):
@@ -18,6 +21,7 @@ class Refinement(msgspec.Struct, frozen=True):
     running_for: int | None = None  # seconds
     failure: str | None = None
     failures: int = 0  # in a row
+    due_in: int | None = None  # seconds, while input has paused and the next pass waits for its allowance
 
 
 def input_count(heads: Mapping[Place, Head]) -> int:
@@ -31,3 +35,13 @@ def read_refinement(redis: Redis) -> Refinement | None:
 
 def write_refinement(redis: Redis, refinement: Refinement) -> None:
     redis.set(REFINEMENT, msgspec.json.encode(refinement))
+
+
+def note_awaited(redis: Redis) -> None:
+    """Say it again and again while waiting. A login that may not write just waits longer."""
+    with contextlib.suppress(RedisError):
+        redis.set(AWAITED, 1, px=_AWAITED_MS)
+
+
+def is_awaited(redis: Redis) -> bool:
+    return bool(redis.exists(AWAITED))

@@ -12,7 +12,7 @@ from state.connection import connect, explained
 from state.deployment import Deployment, find_deployment, read_deployment
 from state.layout import TURN, UNFINISHED, Place, StageName, places_of
 from state.progress import Head, read_heads
-from state.refinement import Refinement, input_count, read_refinement
+from state.refinement import Refinement, input_count, note_awaited, read_refinement
 from stream.kafka.cluster import LATEST, Cluster
 from stream.kafka.topics import INPUTS
 from stream.runtime.retry import describe, may_pass
@@ -164,6 +164,8 @@ async def _follow(watch: "_Watch") -> Status | None:
     for awaited in (_input, _users, _items, _refinement, _output):
         goal = status
         while why := awaited(status, goal):
+            if awaited is _refinement and status.refinement and status.refinement.due_in:
+                await asyncio.to_thread(note_awaited, watch.redis)
             await watch.pause(UNFINISHED if status.unfinished else why)
             if (status := await watch.look()).deployment != goal.deployment:
                 return None
@@ -172,21 +174,21 @@ async def _follow(watch: "_Watch") -> Status | None:
 
 class _Watch:
     def __init__(self, cluster: Cluster, redis: Redis, patience: float, on_wait: Callable[[str], object]) -> None:
-        self._cluster, self._redis, self._patience, self._on_wait = cluster, redis, patience, on_wait
+        self._cluster, self.redis, self._patience, self._on_wait = cluster, redis, patience, on_wait
         self._last: object = None
         self._moved_at = time.monotonic()
 
     async def look(self) -> Status:
         while True:
             try:
-                deployment = await asyncio.to_thread(find_deployment, self._redis)
+                deployment = await asyncio.to_thread(find_deployment, self.redis)
                 if deployment and not deployment.change:
-                    status = await read_status(self._cluster, self._redis)
+                    status = await read_status(self._cluster, self.redis)
                     break
                 why = (
                     f"the {deployment.change} is not finished" if deployment else "no worker has started on this Redis"
                 )
-                if await asyncio.to_thread(self._redis.exists, TURN):  # A worker is at it.
+                if await asyncio.to_thread(self.redis.exists, TURN):  # A worker is at it.
                     self._moved_at = time.monotonic()
             except Exception as error:
                 if not may_pass(error):

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import math
 import os
 import pickle
 import sys
@@ -16,10 +17,11 @@ from msgspec.structs import replace
 
 from state.layout import Place, places_of
 from state.progress import read_heads
-from state.refinement import Refinement, input_count, read_refinement, write_refinement
+from state.refinement import Refinement, input_count, is_awaited, read_refinement, write_refinement
 from stream.kafka.cluster import Cluster
 from stream.kafka.writer import Parcel, send
 from stream.refinement import child
+from stream.refinement.allowance import Allowance
 from stream.runtime.context import Context
 from stream.runtime.retry import persist
 from stream.stages.relay import TOPIC_OF
@@ -32,8 +34,9 @@ log = logging.getLogger(__name__)
 _LOOK_EVERY, _APPLIED_EVERY = 0.25, 0.02  # seconds
 _APPLY_SECONDS = 120
 _AFTER_FAILURE_SECONDS = 15
+_OWN_MAPPING_BYTES = 2**20  # Left to itself, glibc keeps freed arrays of up to 32 MB.
 _CHEAP_SECONDS = 30
-"""A pass rests for as long as it ran beyond this, so that a trickle of input does not keep a core busy."""
+"""A pass rests for as long as it ran beyond this, so that a large site's passes do not follow without a break."""
 
 
 class _Failed(Exception):
@@ -45,36 +48,46 @@ class Refiner:
 
     def __init__(self, context: Context, cluster: Cluster, is_ours: Callable[[], bool]) -> None:
         self._context, self._cluster, self._is_ours = context, cluster, is_ours
-        self._rest_until = 0.0
+        self._rest_until, self._allowance = 0.0, Allowance()
 
     async def run(self) -> None:
         timing, enabled = self._context.settings.worker, self._context.settings.refine
-        count, changed_at, covered_at = None, 0.0, time.monotonic()
+        places, count = places_of(self._context.deployment.partitions), None
+        now = changed_at = covered_at = time.monotonic()
         while True:
             await asyncio.sleep(_LOOK_EVERY)
             if not self._is_ours():
                 covered_at = time.monotonic()
                 continue
-            state = await self._ask(read_refinement)
-            if state is None or state.enabled != enabled or state.running_for is not None:
-                state = Refinement(enabled, state.covered if state else 0)
-                await self._ask(write_refinement, state)
-            before, count = (
-                count,
-                input_count(await self._ask(read_heads, places_of(self._context.deployment.partitions))),
-            )
-            now = time.monotonic()
+            stored = await self._ask(read_refinement)
+            state = Refinement(enabled, stored.covered if stored else 0)
+            if stored and stored.enabled == enabled and stored.running_for is None:
+                state = replace(stored, due_in=None)
+            before, count = count, input_count(await self._ask(read_heads, places))
+            looked_at, now = now, time.monotonic()
+            self._allowance.earn(now - looked_at, 0 if before is None else count - before)
             changed_at = changed_at if count == before else now
+            wait = covered_at + timing.refine_every - now
             if not enabled or count == state.covered:
                 covered_at = now
-            elif now >= self._rest_until and (
-                now - changed_at >= timing.refine_idle or now - covered_at >= timing.refine_every
-            ):
-                await self._supervise(replace(state, attempted=count, failure=None))
-                covered_at = now
+            elif now >= self._rest_until:
+                if now - changed_at >= timing.refine_idle:
+                    wait = min(wait, await self._time_to_afford())
+                    state = replace(state, due_in=math.ceil(wait))
+                if wait <= 0:
+                    await self._supervise(replace(state, attempted=count, failure=None, due_in=None))
+                    covered_at = now
+                    continue
+            if state != stored:
+                await self._ask(write_refinement, state)
+
+    async def _time_to_afford(self) -> float:
+        """Whoever waits for a settled state does not wait for the allowance."""
+        seconds = self._allowance.overdrawn_for
+        return seconds if seconds and not await self._ask(is_awaited) else 0.0
 
     async def _supervise(self, state: Refinement) -> None:
-        began, work = time.monotonic(), asyncio.create_task(self._pass())
+        began, spent, work = time.monotonic(), _cpu_seconds(), asyncio.create_task(self._pass())
         try:
             while not work.done():
                 if not self._is_ours():
@@ -91,6 +104,7 @@ class Refiner:
             log.info("Refined in %.1f s, with %d messages.", seconds, messages)
             self._context.monitor.counts["refinements"] += 1
             self._rest_until = time.monotonic() + seconds - _CHEAP_SECONDS
+            self._allowance.spend(_cpu_seconds() - spent)
             await self._ask(write_refinement, replace(state, covered=state.attempted, failures=0))
         finally:
             work.cancel()
@@ -98,6 +112,7 @@ class Refiner:
     async def _pass(self) -> int:
         # -P and our own path: the child must import what we did, and nothing from the working folder.
         command, environment = (sys.executable, "-P", "-m", child.__name__), {"PYTHONPATH": os.pathsep.join(sys.path)}
+        environment["MALLOC_MMAP_THRESHOLD_"] = str(_OWN_MAPPING_BYTES)
         process: Any = await asyncio.create_subprocess_exec(
             *command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=os.environ | environment, start_new_session=True
         )
@@ -137,3 +152,8 @@ class Refiner:
 
     async def _ask(self, function: Callable[..., T], *arguments: Any) -> T:
         return await persist(lambda: asyncio.to_thread(function, self._context.redis, *arguments))
+
+
+def _cpu_seconds() -> float:
+    """The worker's, and those of its children that have ended."""
+    return sum(os.times()[:4])
