@@ -24,6 +24,8 @@ def patch_of(tables: Mapping[str, Table]) -> bytes:
     parts: list[bytes | memoryview] = []
     for name, table in tables.items():
         at, size, changed = table.view
+        if not size[0]:  # Most sites leave half of the tables empty.
+            continue
         runs, data = _changes(at.view(np.uint8), at.itemsize, changed, table.saved, size[0], table.released)
         if len(runs):
             parts += [_HEADER.pack(len(name), len(runs)), name.encode(), runs.astype("<i8", copy=False).data, data.data]

@@ -1,6 +1,7 @@
 """One input partition's decoded events, waiting for their turn."""
 
 import bisect
+from collections import deque
 
 import numpy as np
 from aiokafka import TopicPartition
@@ -18,6 +19,7 @@ from truestar.events.wire import join
 from truestar.kernel.ids import Ids
 
 Refused = tuple[TopicPartition, Record, str]
+_NOTHING = Batch(blank_events(0), Ids.of([]), Ids.of([]))
 
 
 class InputBuffer:
@@ -25,12 +27,12 @@ class InputBuffer:
         self.topic, self.source, self.rank = topic, source, INPUTS.index(topic)
         self.committed: int | None = None
         self.last_record: Record | None = None
-        self._waiting = Batch(blank_events(0), Ids.of([]), Ids.of([]))
+        self._waiting: deque[Batch] = deque()  # one for each fetch
         self._offsets, self._due = np.empty(0, np.int64), np.empty(0)
         self._refused: list[Refused] = []
 
     def __len__(self) -> int:
-        return len(self._waiting)
+        return len(self._offsets)
 
     @property
     def position(self) -> int:
@@ -56,8 +58,14 @@ class InputBuffer:
             accepted = np.array([value is not None for value in values], bool)
             accepted[[position for position, _ in refusals]] = False
             offsets = np.array([record.offset for record in records], np.int64)[accepted]
-        self._waiting = join([self._waiting, batch]) if len(self) else batch
-        self._offsets, self._due = np.append(self._offsets, offsets), due_times(self._waiting)
+        if len(batch):
+            self._waiting.append(batch)
+            due = due_times(batch)
+            self._offsets, self._due = np.append(self._offsets, offsets), np.append(np.minimum(self._due, due[0]), due)
+
+    def is_filling(self, events: int) -> bool:
+        """Whether it holds fewer than so many, and the broker has more. Refused records take room too."""
+        return self.source.behind and max(len(self), self.source.offset - self.position) < events
 
     def watermark_after(self, events: int) -> Watermark:
         """How far so many more events would take this buffer; FREE if they would empty its partition."""
@@ -72,8 +80,18 @@ class InputBuffer:
         )
         if count and self.topic != "catalog":  # A record's events share a commit, or a restart would repeat the first.
             count = int(np.searchsorted(self._offsets, self._offsets[count - 1], "right"))
-        taken, self._waiting = self._waiting[:count], self._waiting[count:]
+        taken = self._first(count) if count else _NOTHING
         self._offsets, self._due = self._offsets[count:], self._due[count:]
         passed = bisect.bisect_left(self._refused, self.position, key=lambda refused: refused[1].offset)
         refused, self._refused = self._refused[:passed], self._refused[passed:]
         return taken, refused
+
+    def _first(self, count: int) -> Batch:
+        pieces = []
+        while count > 0:
+            piece = self._waiting.popleft()
+            if len(piece) > count:
+                self._waiting.appendleft(piece[count:])
+            pieces.append(piece[:count])
+            count -= len(piece)
+        return join(pieces)

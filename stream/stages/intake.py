@@ -16,6 +16,7 @@ from stream.kafka.cluster import Cluster
 from stream.kafka.reader import GLANCE_SECONDS, WAIT_SECONDS, Fetched
 from stream.kafka.topics import INPUTS
 from stream.runtime.retry import persist
+from stream.stages.batch_size import batch_size
 from stream.stages.input_buffer import InputBuffer, Refused
 from stream.stages.merging import merged
 from stream.stages.source import Source
@@ -80,8 +81,12 @@ class IntakeStage(Stage[IntakePartition]):
         return self._watermark_after(0) != FREE
 
     async def _watermark(self) -> Watermark:
+        buffers, least = self._buffers(), self.context.settings.worker.batch_events
+        self._size = batch_size(least, sum(owned.lease.progress.events for owned in self._owned.values()), buffers)
         mark = self._watermark_after(_SLACK * self._size)
         allowed = await persist(lambda: self._watermarks.watermark(self._owned, mark), self.monitor)
+        if self._size > least and any(buffer.is_filling(_SLACK * self._size) for buffer in buffers):
+            return HALT
         # User partitions that lag would drift apart in event time, however level their input.
         return HALT if self._users.is_behind else min(allowed, self._watermark_after(self._size))
 

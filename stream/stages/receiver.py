@@ -20,6 +20,7 @@ from stream.app.commit import Draft
 from stream.kafka.cluster import LATEST
 from stream.kafka.writer import Headers
 from stream.runtime.retry import persist
+from stream.stages.batch_size import MOST_GROWTH
 from stream.stages.merging import interleaved
 from stream.stages.relay import Stamp, stamp_of
 from stream.stages.source import Source, position_of
@@ -32,7 +33,7 @@ log = logging.getLogger(__name__)
 S = TypeVar("S", bound=Step)
 Stamped = tuple[Stamp, bytes]
 
-_MOST_OFFERED_BYTES = 2**19
+_MOST_OFFERED_BYTES = MOST_GROWTH * 2**19
 """For each partition. More than this is a backlog, which waits in Kafka."""
 _ECHO_SECONDS = 0.25
 """How long an offset that only passed records already applied may wait for the next batch's commit."""
@@ -59,6 +60,7 @@ class StepPartition(Generic[S]):
 class Receiver(Stage[StepPartition[S]]):
     topic: ClassVar[str]
     senders: ClassVar[layout.StageName]
+    fetch_bytes = 2 * _MOST_OFFERED_BYTES
 
     @property
     def is_behind(self) -> bool:

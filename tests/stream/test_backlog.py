@@ -26,6 +26,19 @@ async def test_partitions_of_unequal_length_are_merged_by_time(crew):
     assert crew.result().ratings["user"].to_list() == [event["user"] for event in events]
 
 
+async def test_batches_grow_with_the_history_and_keep_the_order(crew):
+    crew.set({"worker.batch_events": 10})
+    await crew.create("ratings", partitions=2)
+    events = ratings(6_000)
+    for partition in (0, 1):
+        await crew.send("ratings", events[partition::2], partition)
+
+    await crew.run(hand := await crew.hand())
+
+    assert crew.result().ratings["user"].to_list() == [event["user"] for event in events]
+    assert hand.intake.table.owned[0].lease.commits < len(events) / (2 * 10) / 2
+
+
 async def test_a_backlog_waits_for_a_worker_that_is_late_but_not_for_ever(crew):
     crew.set({"partitions": 2, "worker.batch_events": 50, "worker.level_patience": 3})
     await crew.send("ratings", ratings(1_000))
