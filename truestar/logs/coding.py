@@ -1,10 +1,14 @@
 """From frames of texts to a `Log`: rows in time order, and ids as small numbers."""
 
+import secrets
+
 import numpy as np
 import polars as pl
 
 from truestar.events.details import with_keys
 from truestar.events.log import Log, Ratings, Votes
+from truestar.kernel.distinct import place_hashes
+from truestar.kernel.grouping import pieces
 from truestar.logs.details import details_in
 from truestar.scale import Scale
 
@@ -78,12 +82,34 @@ def _coded(columns: list[tuple[pl.Series, Order]]) -> tuple[pl.Series, list[np.n
 
 def _keys(texts: pl.Series) -> np.ndarray:
     """Small numbers that are equal just where the texts are."""
-    whole = texts.cast(pl.Int32, strict=False)
-    if len(whole) and not whole.has_nulls():
-        keys = whole.to_numpy()
-        if keys.min() >= 0 and keys.max() <= _SPARSEST * len(keys):
-            # No number is shorter than its plain spelling, so equal totals rule out "007" and "+7".
-            digits = len(keys) + sum(np.count_nonzero(keys >= power) for power in _POWERS_OF_TEN)
-            if texts.str.len_bytes().cast(pl.Int64).sum() == digits:
-                return keys
-    return texts.cast(pl.Categorical(pl.Categories.random())).to_physical().to_numpy()
+    keys = _plain_numbers(texts)
+    while keys is None:
+        keys = _hashed(texts)
+    return keys
+
+
+def _plain_numbers(texts: pl.Series) -> np.ndarray | None:
+    if (
+        texts.head(1).cast(pl.Int32, strict=False).has_nulls()
+        or (whole := texts.cast(pl.Int32, strict=False)).has_nulls()
+    ):
+        return None
+    keys = whole.to_numpy()
+    if keys.min(initial=0) < 0 or keys.max(initial=0) > _SPARSEST * len(keys):
+        return None
+    # No number is shorter than its plain spelling, so equal totals rule out "007" and "+7".
+    digits = len(keys) + sum(np.count_nonzero(keys >= power) for power in _POWERS_OF_TEN)
+    return keys if texts.str.len_bytes().cast(pl.Int64).sum() == digits else None
+
+
+def _hashed(texts: pl.Series) -> np.ndarray | None:
+    """Several times quicker than Polars' categories. None after bad luck with the seed, which is very rare."""
+    hashes = texts.hash(secrets.randbits(64))
+    distinct = hashes.to_frame("hash").select(pl.col("hash").approx_n_unique()).item()
+    slots, keys = np.zeros(2 * distinct + 16, np.int64), np.empty(len(texts), np.int32)
+    if not place_hashes(hashes.to_numpy().view(np.int64) | 1, slots, keys):
+        return None
+    example = np.zeros(len(slots), np.uint32)
+    example[keys] = np.arange(len(keys), dtype=np.uint32)
+    known = texts.gather(example).rechunk()
+    return keys if all((known.gather(keys[rows]) == texts[rows]).all() for rows in pieces(len(keys))) else None
