@@ -57,7 +57,7 @@ def demo(settings: Settings, reading: Reading | None, keep: bool, out: str | Non
     with contextlib.ExitStack() as running:
         settings = running.enter_context(embedded_servers(settings))
         _introduce(source, settings, console)
-        with console.status("Loading the engine; the very first run compiles it, for about a minute") as status:
+        with console.status("Loading the engine; the very first run compiles it, for a minute or two") as status:
             compile_kernels(settings)
             worker, ticker = running.enter_context(start_worker(settings)), Ticker(console)
             started = time.monotonic()

@@ -24,7 +24,7 @@ _VOTE = b'{"voter": "c", "author": "a", "item": "b", "helpfulness": 5}'
 
 def compile_kernels(settings: Settings | None = None) -> None:
     """Run a rating and a vote through every stage. Numba keeps what it compiles on disk, so this is slow only once."""
-    notice = threading.Timer(_CACHED_SECONDS, log.info, ["Compiling the engine, which takes a minute the first time."])
+    notice = threading.Timer(_CACHED_SECONDS, log.info, ["Compiling the engine, which takes a minute or two."])
     notice.daemon = True
     notice.start()
     decoder, users, items = Decoder(Settings()), UserStep(), ItemStep(settings or Settings())

@@ -12,6 +12,7 @@ from truestar import logs
 from truestar.commands.log_options import keep_inputs, with_log
 from truestar.commands.options import with_settings
 from truestar.commands.summary import print_summary
+from truestar.engine.first_run import without_waiting
 from truestar.engine.local import run_log
 from truestar.events.history import last_time
 from truestar.result import CSV_FILES, Result
@@ -28,8 +29,8 @@ from truestar.settings import Settings
 def replay(settings: Settings, reading: logs.Reading, commands: str | None, report: bool, out: str) -> None:
     """Run logs through the engine, with no servers, and write what it found.
 
-    Several logs merge by time; `-` reads standard input. The very first run also compiles the engine, which takes
-    about a minute.
+    Several logs merge by time; `-` reads standard input. The very first run compiles the engine, which takes a
+    minute or two. A small log does not wait for that.
 
     \b
     truestar replay ratings.csv --out results
@@ -43,6 +44,7 @@ def replay(settings: Settings, reading: logs.Reading, commands: str | None, repo
     moderation = logs.read_commands(commands, settings, last_time(log)) if commands else None
     events = len(log.ratings.time) + len(log.votes.time)
     with (
+        without_waiting(log),
         Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar,
         warnings.catch_warnings(record=True) as caught,
     ):

@@ -27,11 +27,13 @@ class _Folder(caching.IndexDataCacheFile):
     """One function's code in one folder. What cannot be read counts as missing; unpickling may raise anything."""
 
     _cache_path: str
-    _index_path: str
+    _source_stamp: str
 
     def load(self, key: object) -> Any:
         with contextlib.suppress(Exception):
-            return super().load(key)
+            # The index is written first, so for a moment it may name an older version's code, or another process's.
+            label, code = super().load(key)
+            return code if label == (self._source_stamp, key) else None
 
     def _load_index(self) -> dict[object, str]:
         with contextlib.suppress(Exception):
@@ -41,10 +43,8 @@ class _Folder(caching.IndexDataCacheFile):
     def try_to_save(self, key: object, code: object) -> bool:
         try:
             os.makedirs(self._cache_path, exist_ok=True)
-            self.save(key, code)
+            self.save(key, ((self._source_stamp, key), code))
         except OSError:
-            with contextlib.suppress(OSError):  # The index is written first, and may now name an older version's code.
-                os.unlink(self._index_path)
             return False
         return True
 
@@ -64,9 +64,16 @@ class _Folders:
     def load(self, key: object) -> Any:
         return next(filter(None, (folder.load(key) for folder in self._folders)), None)
 
+    def has(self, key: object) -> bool:
+        return any(key in folder._load_index() for folder in self._folders)
+
     def save(self, key: object, code: object) -> None:
         if not any(folder.try_to_save(key, code) for folder in self._folders):
             _warn_once()
+
+    @property
+    def paths(self) -> list[Path]:
+        return [Path(folder._cache_path) for folder in self._folders]
 
 
 @functools.cache
@@ -91,6 +98,14 @@ class CodeCache(caching.FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file = _Folders(function, self._impl.filename_base)
+
+    @property
+    def folders(self) -> list[Path]:
+        """Where the code may be saved, in order of preference."""
+        return self._cache_file.paths
+
+    def has(self, signature: Any, codegen: Any) -> bool:
+        return self._cache_file.has(self._index_key(signature, codegen))
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         """An argument's class may bring methods from a module that the function's own does not import."""

@@ -1,6 +1,7 @@
 """The decorators that compile kernels with Numba."""
 
 import contextlib
+import functools
 import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -10,11 +11,18 @@ from numba.core import types
 from numba.extending import overload_method
 
 from truestar.kernel.code_cache import CodeCache
+from truestar.kernel.linking import KernelCompiler, PartCompiler
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
-_AS_A_METHOD: Any = {"strict": False, "jit_options": {"_nrt": False, "forceinline": True, "error_model": "numpy"}}
+_AS_A_PART: Any = {"pipeline_class": PartCompiler, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_AS_A_METHOD: Any = {"strict": False, "jit_options": _AS_A_PART | {"_nrt": False, "forceinline": True}}
+
+StandIn = Callable[[Any, tuple[Any, ...]], Callable[..., Any] | None]
+
+stand_ins: list[StandIn] = []
+"""Each is asked, with a kernel and its arguments, for something to call in place of code that is not loaded yet."""
 
 
 def compiled(function: F) -> F:
@@ -55,7 +63,7 @@ def with_compiled_methods(base: type[T]) -> type[T]:
 
 def _as_part(function: Any, **options: Any) -> Any:
     # Numba's `register_jitable` does this job too, but compiles a part again for each caller's set of options.
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    options |= _AS_A_PART | {"no_cpython_wrapper": True}
     dispatcher: Any = numba.njit(**options)(function)
     if dispatcher is not function:
         # Numba would also compile it again for each constant, and each width of integer, that it is called with.
@@ -74,12 +82,19 @@ def _plain_type(given: Any) -> Any:
 
 def _compile(function: F, allocates: bool) -> F:
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
-    dispatcher: Any = numba.njit(**options)(function)
+    dispatcher: Any = numba.njit(pipeline_class=KernelCompiler, **options)(function)
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     with contextlib.suppress(RuntimeError):  # The function has no source file, so nothing can be stamped.
         dispatcher._cache = CodeCache(function)
+        dispatcher._compile_for_args = functools.partial(_code_for, dispatcher)
     return dispatcher
+
+
+def _code_for(kernel: Any, *arguments: Any) -> Callable[..., Any]:
+    """Numba comes here only for types of arguments that are new to the kernel, so a usual call pays nothing."""
+    offers = (ask(kernel, arguments) for ask in stand_ins)
+    return next(filter(None, offers), None) or type(kernel)._compile_for_args(kernel, *arguments)
 
 
 def _chooser(base: type, method: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,0 +1,1 @@
+"""Running a kernel as Python, to the same bits as its compiled code."""
