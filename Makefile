@@ -7,17 +7,21 @@ ARGS ?=
 
 BIN := $(VENV)/bin
 
-.PHONY: help demo test lint format clean
+.PHONY: help demo check test lint format clean
 
 help:
 	@echo "make demo     run the whole pipeline on embedded servers (ARGS=--keep leaves the console up)"
-	@echo "make test     run the tests (SERVERS=real uses Apache Kafka and redis-server)"
+	@echo "make check    run the quick tests, which need no servers"
+	@echo "make test     run all the tests (SERVERS=real uses Apache Kafka and redis-server)"
 	@echo "make lint     check style, formatting, types and the direction of imports"
 	@echo "make format   fix what the linter can"
 	@echo "make clean    remove the virtual environment and the caches"
 
 demo: $(VENV)/has-demo
 	@$(BIN)/truestar demo $(ARGS)
+
+check: $(VENV)/has-test
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not (servers or slow or long)" $(ARGS)
 
 test: $(VENV)/has-test
 	TRUESTAR_TEST_SERVERS=$(SERVERS) $(BIN)/python -m pytest $(ARGS)

@@ -12,6 +12,8 @@ from tests.rig.read_only import UNPRIVILEGED, make_read_only
 from truestar.kernel import code_cache
 from truestar.kernel.compiled import compiled
 
+pytestmark = pytest.mark.slow
+
 KERNEL = """
 import sys
 from truestar.kernel.compiled import compiled

@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 from tests.truestar.logs.test_containers import FORMS
 from truestar.errors import TruestarError
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("TRUESTAR_FUZZ_ROUNDS", 300))
 PIECES = [
     *(bytes([byte]) for byte in b'",;|:\t \n\r\0\\{}[]-.#0\xff'),

@@ -3,6 +3,8 @@ import pytest
 
 from tests.truestar.methods.guard.whole_graph.sites import Site
 
+pytestmark = pytest.mark.slow
+
 NEUTRAL = 2.5
 
 

@@ -8,6 +8,8 @@ from tests.truestar.methods.guard.whole_graph.sites import DAYS, Site, findings_
 from truestar.events.log import Log, Ratings
 from truestar.scale import FIVE_STARS, Scale
 
+pytestmark = pytest.mark.slow
+
 TARGETS = np.arange(10)
 
 

@@ -5,6 +5,8 @@ import pytest
 
 from tests.truestar.methods.guard.whole_graph.sites import Site, findings_of
 
+pytestmark = pytest.mark.slow
+
 TARGET = 0
 
 
