@@ -17,13 +17,12 @@ from tests.rig.traffic import SCATTERED, Probe, Sender
 
 TICK_SECONDS = 0.005  # Each tick sends its share of the load, and one probe.
 WARM_SECONDS = 2
-PRODUCERS = {"small batches to every partition": SCATTERED, "librdkafka's default batching": {}}
 
 
 def measure(
     pipeline: Pipeline, redis: RedisServer, sender: Sender, records: Iterator[str], rate: int, seconds: int
-) -> None:
-    """Ticks keep to their schedule whatever the worker does, so a stall delays every probe sent during it."""
+) -> float:
+    """The p99 in ms. Ticks keep to their schedule, so a stall of the worker delays every probe sent during it."""
     refining, is_refining = [], False
     with Probe(pipeline, sender) as probe, redis.client() as client:
         rewrites = client.info("persistence")["aof_rewrites"]
@@ -48,7 +47,7 @@ def measure(
     show("CPU time that the host took away", f"{getattr(psutil.cpu_times_percent(), 'steal', 0):.1f}%")
     show("rewrites of Redis's log", rewrites)
     show(f"{len(delays):,} probes", f"median {np.median(delays):.0f} ms, longest {delays.max():.0f} ms")
-    judge("p99", float(np.percentile(delays, 99)), "ms", at_most=250)
+    return float(np.percentile(delays, 99))
 
 
 @click.command(help=__doc__)
@@ -56,24 +55,34 @@ def measure(
 @click.option("--seconds", default=40, show_default=True, help="Length of each measurement.")
 @click.option("--history", default=1_000_000, show_default=True, help="Ratings loaded beforehand.")
 @click.option("--partitions", default=4, show_default=True)
-def main(rate: int, seconds: int, history: int, partitions: int) -> None:
-    records = iter(live.rating_records(history + 2 * len(PRODUCERS) * rate * (WARM_SECONDS + seconds)))
+@click.option("--workers", "count", default=1, show_default=True)
+@click.option("--runs", default=3, show_default=True, help="The median counts.")
+@click.option("--between", is_flag=True, help="Measure between passes of refinement, and not during them.")
+@click.option("--scattered", is_flag=True, help="Send small batches to every partition, not librdkafka's usual ones.")
+def main(
+    rate: int, seconds: int, history: int, partitions: int, count: int, runs: int, between: bool, scattered: bool
+) -> None:
+    records, found = iter(live.rating_records(history + runs * rate * (WARM_SECONDS + seconds))), []
     with live.deployment(partitions) as (pipeline, redis):
         live.fill(pipeline, itertools.islice(records, history))
-        for title, settings in (("between passes", {}), ("pass after pass", {"worker.refine_every": 0})):
-            pipeline.overrides |= settings
-            for producer, batching in PRODUCERS.items():
-                # A new worker each time, since one that has made a long pass rests before the next.
-                (worker,) = live.start_workers(pipeline)
-                if not settings:
-                    pipeline.wait(live.PATIENCE_SECONDS)
-                live.await_probes(pipeline)  # It has loaded its partitions.
-                heading(f"Latency, {title} of refinement, with {producer}")
-                cpu_before = live.cpu_seconds(worker)
-                measure(pipeline, redis, Sender(pipeline, batching), records, rate, seconds)
-                cores = (live.cpu_seconds(worker) - cpu_before) / (WARM_SECONDS + seconds)
-                show("the worker and its refinement", f"{cores:.2f} cores")
+        workers = live.start_workers(pipeline, count)
+        pipeline.wait(live.PATIENCE_SECONDS)
+        pipeline.overrides |= {} if between else {"worker.refine_every": 0}
+        for _ in range(runs):
+            # New workers each time, since one that has made a long pass rests before the next.
+            for worker in workers:
                 worker.stop()
+            workers = live.start_workers(pipeline, count)
+            live.await_probes(pipeline)  # They have loaded their partitions.
+            heading(f"Latency of {count} worker(s), from {history:,} ratings")
+            cpu_before = sum(map(live.cpu_seconds, workers))
+            found.append(
+                measure(pipeline, redis, Sender(pipeline, SCATTERED if scattered else {}), records, rate, seconds)
+            )
+            cores = (sum(map(live.cpu_seconds, workers)) - cpu_before) / (WARM_SECONDS + seconds)
+            show("the workers and refinement", f"{cores:.2f} cores")
+            show("p99", f"{found[-1]:.0f} ms")
+    judge("the median p99", float(np.median(found)), "ms", at_most=100 if history <= 1_000_000 else 200)
 
 
 if __name__ == "__main__":

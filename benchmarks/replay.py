@@ -1,5 +1,6 @@
 """`truestar replay` as a whole process, beside Polars averaging the same file. Run: python -m benchmarks.replay"""
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -7,7 +8,9 @@ from pathlib import Path
 import click
 import polars as pl
 
+import truestar
 from benchmarks.measure import Usage, heading, judge, show, usage_of
+from tests.rig.pipeline import ROOT
 from truestar.marketplace import SMALLEST, generate
 
 POLARS_MEAN = "import sys, polars as pl; pl.read_csv(sys.argv[1]).group_by('item').agg(pl.col('rating').mean())"
@@ -28,8 +31,19 @@ class Bench:
     def start(self) -> None:
         heading(f"Start: {SMALLEST:,} ratings, default flags")
         log = self.log(SMALLEST)
-        self.replay(log)  # Compiles, if this is the first run.
-        judge("a later replay", self.replay(log).seconds, "s", at_most=2)
+        truestar.replay(log).write(self.folder / "out")  # Compiles, if this is the first run.
+        later = self.replay(log).seconds
+        judge("a later replay", later, "s", at_most=2)
+        first = sorted(self.first_replay(log) for _ in range(self.runs))[self.runs // 2]
+        judge(f"the first after installing ({first:.1f} s), against it", first / later, "x", at_most=8)
+
+    def first_replay(self, log: Path) -> float:
+        """From a copy with nothing compiled. Deleting it ends the compiler that the run leaves in the background."""
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as copy:
+            for package in ("truestar", "state", "stream"):
+                shutil.copytree(ROOT / package, Path(copy, package), ignore=shutil.ignore_patterns("*.nb?"))
+            python = ("env", "-i", f"HOME={copy}", f"PYTHONPATH={copy}", sys.executable, "-P")
+            return usage_of(*python, "-m", "stream", "replay", log, "--out", self.folder / "out", runs=1).seconds
 
     def size(self, ratings: int) -> None:
         heading(f"Size: {ratings:,} ratings")
@@ -37,7 +51,7 @@ class Bench:
         polars = usage_of(sys.executable, "-c", POLARS_MEAN, log, runs=self.runs)
         show("Polars, mean by item", polars)
         before = polars
-        for flags, limit in ((("--no-refine", "--no-report"), 12), (("--no-report",), 3)):
+        for flags, limit in ((("--no-refine", "--no-report"), 6), (("--no-report",), 3)):
             small, large = self.replay(tenth, *flags), self.replay(log, *flags)
             show(f"replay {' '.join(flags)}", large)
             show("  a tenth of the log", small)

@@ -49,7 +49,7 @@ def main(ratings: int, partitions: int, quix: str | None) -> None:
         stock = rival_rate(sys.executable, "stock_faust.py", pipeline, ratings // 20)
         show("stock Faust, decoding only", f"{stock:,.0f} events/s")
         rate = own_rate(pipeline, ratings)
-        judge("Truestar against stock Faust", rate / stock, "x", at_least=5)
+        judge("Truestar against stock Faust", rate / stock, "x", at_least=12)
         if quix:
             quix_rate = rival_rate(quix, "quix_mean.py", pipeline, ratings // 4)
             show("Quix Streams, a running mean per item", f"{quix_rate:,.0f} events/s")
