@@ -5,6 +5,7 @@ import itertools
 import json
 from typing import Any
 
+from truestar.settings.field import RETIRED
 from truestar.settings.root import Settings
 from truestar.settings.sources import declared
 
@@ -21,6 +22,9 @@ A setting comes from a flag, then a variable, then a TOML file: `--config FILE`,
 
 In flags and variables, a list has commas between its parts. Give secrets by variable or file, since other users of a
 machine can see its command lines.
+
+The defaults need no tuning. The sections `guard`, `rings` and `evidence` measure evidence in *nats*: each makes a
+campaign about 2.7 times likelier. Read [Guard](guard.md) before you change those.
 """
 
 
@@ -33,8 +37,13 @@ def reference() -> str:
             "| Name | Default | Meaning |",
             "|---|---|---|",
         ]
-        lines += [f"| `{name}` | {_default(field.default)} | {_meaning(field.metadata)} |" for name, field in settings]
-        lines.append("")
+        retired = []
+        for name, field in settings:
+            if field.metadata["about"] == RETIRED:
+                retired.append(f"`{name}`")
+            else:
+                lines.append(f"| `{name}` | {_default(field.default)} | {_meaning(field.metadata)} |")
+        lines += ["", f"{RETIRED[:-1]}: {', '.join(retired)}.", ""] if retired else [""]
     return "\n".join(lines)
 
 
