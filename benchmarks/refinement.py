@@ -75,7 +75,7 @@ def main(ratings: int, partitions: int, quiet_seconds: int) -> None:
         sizes = read_partition(client, Place("users", 0))["rings"]["size"][rings:].tolist()
         show(f"sizes of its new rings, where one has {_RING_ACCOUNTS}", sizes)
         if trickle:
-            cores = quiet_cores(pipeline, worker, records[ratings + more :])
+            cores = quiet_cores(pipeline, worker, records[ratings + more :][:trickle])
             judge(f"with a rating every {_QUIET_GAP_SECONDS} s", cores, "cores", at_most=0.15)
 
 
