@@ -6,6 +6,8 @@ SERVERS ?= embedded
 ARGS ?=
 
 BIN := $(VENV)/bin
+# Libraries are installed uncompiled. Many containers set this, and each start would then compile them again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo check test lint format clean
 

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from typing import NamedTuple
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # With it, each process that is timed would compile its libraries.
+
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 # A child inherits its parent's peak memory, so the command is started from a small process.
