@@ -9,6 +9,7 @@ from redis.asyncio import ConnectionPool as AsyncConnectionPool
 from redis.asyncio import Redis as AsyncRedis
 from redis.asyncio.retry import Retry as AsyncRetry
 from redis.backoff import NoBackoff
+from redis.connection import Encoder, PythonRespSerializer
 from redis.retry import Retry
 from redis.sentinel import SentinelConnectionPool
 
@@ -20,13 +21,15 @@ _ANSWER_SECONDS = 8
 """Added to a connection's life, it leaves a silent primary within 15 s."""
 
 _OPTIONS: dict[str, Any] = {"socket_connect_timeout": 5, "socket_timeout": _ANSWER_SECONDS, "protocol": 2}
+_PACKER = PythonRespSerializer(2**16, Encoder("utf-8", "strict", False).encode)
+"""It sends a longer argument from where it lies. That of hiredis would copy it three times."""
 
 
 def connect(url: str | None) -> Redis:
     """A client that has reached its server. Threads may share it. It never retries: callers know when that is safe."""
     if not url:
         raise TruestarError("no Redis is set: give --redis URL or TRUESTAR_REDIS")
-    options = _OPTIONS | {"retry": Retry(NoBackoff(), 0)}
+    options = _OPTIONS | {"retry": Retry(NoBackoff(), 0), "command_packer": _PACKER}
     try:
         pool = Sentinels(url, options).pool() if names_sentinels(url) else ConnectionPool.from_url(url, **options)
         pool.connection_class = renewed(pool.connection_class)
@@ -43,7 +46,7 @@ def connect(url: str | None) -> Redis:
 
 
 def connect_async(url: str | None) -> AsyncRedis:
-    """For a URL that `connect` has accepted. Commits use it, since a hop to a thread and back would add to each."""
+    """For a URL that `connect` has accepted. Small commits use it, which a hop to a thread and back would delay."""
     url, options = url or "", _OPTIONS | {"retry": AsyncRetry(NoBackoff(), 0)}
     pool = (
         Sentinels(url, options).async_pool() if names_sentinels(url) else AsyncConnectionPool.from_url(url, **options)

@@ -44,6 +44,11 @@ class Commit(NamedTuple):
     lease: Lease
     arguments: tuple[Any, ...]
 
+    @property
+    def size(self) -> int:
+        """The bytes of its outbox and its patch."""
+        return sum(map(len, self.arguments[-2:]))
+
 
 def fence(redis: Redis, deployment: Deployment, place: Place) -> tuple[Lease, dict[str, int], bytes]:
     """Shut every earlier owner out. Also returns the bytes in each table, and any outbox that was left unsent."""
@@ -93,10 +98,19 @@ def next_commit(lease: Lease, sizes: Mapping[str, int], patch: bytes, outbox: by
 
 async def store(redis: AsyncRedis, commits: Sequence[Commit]) -> list[bool]:
     """False for a commit whose lease is lost. One that fails midway is finished by the next try, or the next claim."""
+    return _verdicts(await _queued(redis, commits).execute(raise_on_error=False))
+
+
+def store_blocking(redis: Redis, commits: Sequence[Commit]) -> list[bool]:
+    """As `store`, for a thread."""
+    return _verdicts(_queued(redis, commits).execute(raise_on_error=False))
+
+
+def _queued(redis: Redis | AsyncRedis, commits: Sequence[Commit]) -> Any:
     pipeline = redis.pipeline(transaction=False)
     for lease, arguments in commits:
         pipeline.eval(_COMMIT, 3, *_keys(lease.place), *arguments)
-    return _verdicts(await pipeline.execute(raise_on_error=False))
+    return pipeline
 
 
 async def settle(redis: AsyncRedis, leases: Sequence[Lease]) -> list[bool]:

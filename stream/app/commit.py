@@ -21,6 +21,8 @@ from truestar.kernel.table import Table
 
 _FRESH_SECONDS = 1.0
 """A commit this recent shows that the lease was still held; a takeover needs far longer."""
+_LARGE_BYTES = 2**20
+"""Larger commits go from a thread. The event loop would copy them, and send only between the other stages' batches."""
 
 
 @dataclass
@@ -70,7 +72,10 @@ class Committer:
             lease.prepare(draft.lease, draft.tables, msgspec.msgpack.encode(draft.outbox), draft.premises)
             for draft in drafts
         ]
-        stored = await persist(lambda: lease.store(self._async_redis, commits), self._monitor)
+        if sum(commit.size for commit in commits) > _LARGE_BYTES:
+            stored = await persist(lambda: asyncio.to_thread(lease.store_blocking, self._redis, commits), self._monitor)
+        else:
+            stored = await persist(lambda: lease.store(self._async_redis, commits), self._monitor)
         return [draft for draft, ours in zip(drafts, stored, strict=True) if ours]
 
     async def send_outboxes(self, drafts: Sequence[Draft], held_at: float) -> None:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from stream.app import commit
 from stream.stages import receiver
 from tests.stream.crew import eventually, ratings
 
@@ -43,7 +44,9 @@ async def test_a_batch_does_not_overtake_one_that_waits_in_kafka(crew, hand, mon
     await crew.assert_exact(30)
 
 
-async def test_a_batch_whose_commit_redis_has_forgotten_is_not_stored(crew, hand):
+@pytest.mark.parametrize("large_bytes", [0, 2**30], ids=["from a thread", "from the event loop"])
+async def test_a_batch_whose_commit_redis_has_forgotten_is_not_stored(crew, hand, monkeypatch, large_bytes):
+    monkeypatch.setattr(commit, "_LARGE_BYTES", large_bytes)
     backup = crew.backup()
     await crew.send("ratings", ratings(10, first=10))
     await hand.turn(hand.intake)
