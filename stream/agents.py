@@ -32,7 +32,7 @@ def create_app(context: Context, writing: Cluster, reading: list[Cluster]) -> Ba
     # A stage fetches for its agent, from the offsets in its table.
     item_stage = ItemStage(items, reading[2])
     user_stage = UserStage(users, reading[1])
-    intake_stage = IntakeStage(offsets, reading[0], user_stage)
+    intake_stage = IntakeStage(offsets, reading[0], user_stage, item_stage)
     offsets.on_stored, users.on_stored = user_stage.offer, item_stage.offer  # a short cut past Kafka
 
     @app.agent(inputs, name="intake")

@@ -20,6 +20,7 @@ from truestar.kernel.ids import Ids
 
 Refused = tuple[TopicPartition, Record, str]
 _NOTHING = Batch(blank_events(0), Ids.of([]), Ids.of([]))
+_MOST_REFUSED_BYTES = 2**20  # They wait whole, and then go to Redis in one outbox.
 
 
 class InputBuffer:
@@ -65,7 +66,8 @@ class InputBuffer:
 
     def is_filling(self, events: int) -> bool:
         """Whether it holds fewer than so many, and the broker has more. Refused records take room too."""
-        return self.source.behind and max(len(self), self.source.offset - self.position) < events
+        is_short = self.source.behind and max(len(self), self.source.offset - self.position) < events
+        return is_short and sum(len(record.value or b"") for _, record, _ in self._refused) < _MOST_REFUSED_BYTES
 
     def watermark_after(self, events: int) -> Watermark:
         """How far so many more events would take this buffer; FREE if they would empty its partition."""

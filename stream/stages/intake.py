@@ -18,6 +18,7 @@ from stream.kafka.topics import INPUTS
 from stream.runtime.retry import persist
 from stream.stages.batch_size import batch_size
 from stream.stages.input_buffer import InputBuffer, Refused
+from stream.stages.items import ItemStage
 from stream.stages.merging import merged
 from stream.stages.source import Source
 from stream.stages.stage import Fetches, Stage
@@ -52,14 +53,15 @@ class IntakePartition:
 class IntakeStage(Stage[IntakePartition]):
     fetch_bytes = 2**19  # Each record becomes several objects, and Python keeps the most memory that they ever took.
 
-    def __init__(self, table: AgentTable, reading: Cluster, users: UserStage) -> None:
+    def __init__(self, table: AgentTable, reading: Cluster, users: UserStage, items: ItemStage) -> None:
         super().__init__(table, reading)
         settings = table.context.settings
         self._unwrapping = Unwrapping(settings, self._cluster) if settings.debezium or settings.registry.url else None
         sealer = Sealer(settings, table.context.deployment.salt)
         self._decoder = Decoder(self._unwrapping.decoder_settings if self._unwrapping else settings, sealer)
         self._redactor = Redactor(settings, sealer)
-        self._watermarks, self._users, self._size = Watermarks(table.context), users, settings.worker.batch_events
+        self._watermarks, self._size = Watermarks(table.context), settings.worker.batch_events
+        self._users, self._items = users, items
 
     async def receive(self, fetches: Fetches) -> list[Draft]:
         for buffer in self._buffers():
@@ -82,13 +84,16 @@ class IntakeStage(Stage[IntakePartition]):
 
     async def _watermark(self) -> Watermark:
         buffers, least = self._buffers(), self.context.settings.worker.batch_events
-        self._size = batch_size(least, sum(owned.lease.progress.events for owned in self._owned.values()), buffers)
+        history = sum(owned.lease.progress.events for owned in self._owned.values())
+        self._size = batch_size(least, history, buffers, len(self._owned) == self.context.deployment.partitions)
         mark = self._watermark_after(_SLACK * self._size)
         allowed = await persist(lambda: self._watermarks.watermark(self._owned, mark), self.monitor)
-        if self._size > least and any(buffer.is_filling(_SLACK * self._size) for buffer in buffers):
+        if any(buffer.is_filling(_SLACK * self._size) for buffer in buffers):
             return HALT
-        # User partitions that lag would drift apart in event time, however level their input.
-        return HALT if self._users.is_behind else min(allowed, self._watermark_after(self._size))
+        # Later stages that lag would drift apart in event time, however level their input.
+        if self._users.is_behind or self._users.is_loaded or self._items.is_loaded:
+            return HALT
+        return min(allowed, self._watermark_after(self._size))
 
     def _watermark_after(self, events: int) -> Watermark:
         return min((buffer.watermark_after(events) for buffer in self._buffers()), default=FREE)

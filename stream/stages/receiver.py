@@ -33,8 +33,8 @@ log = logging.getLogger(__name__)
 S = TypeVar("S", bound=Step)
 Stamped = tuple[Stamp, bytes]
 
-_MOST_OFFERED_BYTES = MOST_GROWTH * 2**19
-"""For each partition. More than this is a backlog, which waits in Kafka."""
+_LOADED_BYTES, _MOST_OFFERED_BYTES = 2**21, 2**25
+"""Of records that senders have handed over. Past the first intake pauses, and past the second they wait in Kafka."""
 _ECHO_SECONDS = 0.25
 """How long an offset that only passed records already applied may wait for the next batch's commit."""
 
@@ -60,25 +60,30 @@ class StepPartition(Generic[S]):
 class Receiver(Stage[StepPartition[S]]):
     topic: ClassVar[str]
     senders: ClassVar[layout.StageName]
-    fetch_bytes = 2 * _MOST_OFFERED_BYTES
+    fetch_bytes = MOST_GROWTH * 2**20
 
     @property
     def is_behind(self) -> bool:
         return self.monitor.loading or self._has_backlog()
 
+    @property
+    def is_loaded(self) -> bool:
+        return self._offered_bytes() > _LOADED_BYTES
+
+    def _offered_bytes(self) -> int:
+        return sum(len(value) for partition in self._owned.values() for _, value in partition.offered)
+
     def offer(self, stored: Sequence[Draft]) -> None:
         """A short cut for the records of a sender in this worker. They also come through Kafka, then as repeats."""
-        if self.is_behind:
+        if self.is_behind or self._offered_bytes() >= _MOST_OFFERED_BYTES:
             return
         topic = self.context.settings.topics.name(self.topic)
         for parcel in (parcel for draft in stored for parcel in draft.outbox if parcel.topic == topic):
             if parcel.partition in self._owned:
-                partition = self._owned[parcel.partition]
-                offered = partition.offered + _stamped((headers, value) for _, value, headers in parcel.records)
-                if sum(len(value) for _, value in offered) <= _MOST_OFFERED_BYTES:
-                    partition.offered = offered
-                    if not self._nudge.done():
-                        self._nudge.set_result(None)
+                records = _stamped((headers, value) for _, value, headers in parcel.records)
+                self._owned[parcel.partition].offered += records
+                if not self._nudge.done():
+                    self._nudge.set_result(None)
 
     async def receive(self, fetches: Fetches) -> list[Draft]:
         unseen = {number: self._unseen(partition, fetches) for number, partition in self._owned.items()}

@@ -47,12 +47,14 @@ class Stage(ABC, Generic[P]):
         self._owned: dict[int, P] = table.owned
         self._cluster, self._reader = table.cluster, Reader(reading, self.fetch_bytes)
         self._polled_at = self._reviewed_at = self._watched_at = -float("inf")
+        self._got_records = False  # in the last fetch
         self._nudge: asyncio.Future[None] = asyncio.Future()  # done when there is work that needs no fetch
 
     async def poll(self) -> Fetches:
         await self._take_stock()
         rest = self._polled_at + self.context.settings.worker.linger - time.monotonic()
-        if rest > 0 and not self._nudge.done() and (self.table.was_idle or not self._has_backlog()):
+        is_stuck = self.table.was_idle and not self._got_records
+        if rest > 0 and not self._nudge.done() and (is_stuck or not self._has_backlog()):
             await asyncio.wait([self._nudge], timeout=rest)
         self._polled_at = time.monotonic()
         await self.table.follow_assignment(self._open_unwatched)
@@ -62,6 +64,7 @@ class Stage(ABC, Generic[P]):
             await self.table.drop_lost_leases()
             await persist(self._review, self.monitor)
         fetches = await persist(self._fetch, self.monitor)
+        self._got_records = any(fetched.records for fetched in fetches.values())
         self.monitor.last_poll = time.monotonic()
         return fetches
 

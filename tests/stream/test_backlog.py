@@ -8,6 +8,8 @@ import polars as pl
 import pytest
 
 from stream.app import commit
+from stream.stages import receiver
+from stream.stages.batch_size import MOST_GROWTH
 from tests.stream.crew import eventually, ratings
 from truestar.logs import read_log
 from truestar.marketplace import generate
@@ -26,7 +28,7 @@ async def test_partitions_of_unequal_length_are_merged_by_time(crew):
     assert crew.result().ratings["user"].to_list() == [event["user"] for event in events]
 
 
-async def test_batches_grow_with_the_history_and_keep_the_order(crew):
+async def test_batches_grow_with_the_log_and_keep_the_order(crew):
     crew.set({"worker.batch_events": 10})
     await crew.create("ratings", partitions=2)
     events = ratings(6_000)
@@ -37,6 +39,44 @@ async def test_batches_grow_with_the_history_and_keep_the_order(crew):
 
     assert crew.result().ratings["user"].to_list() == [event["user"] for event in events]
     assert hand.intake.table.owned[0].lease.commits < len(events) / (2 * 10) / 2
+
+
+@pytest.mark.parametrize(("partitions", "first_batch"), [([0, 1], 160), ([0], 10)])
+async def test_only_a_worker_with_every_partition_starts_with_large_batches(crew, partitions, first_batch):
+    crew.set({"partitions": 2, "worker.batch_events": 10, "worker.level_patience": 0})
+    for partition in (0, 1):
+        await crew.send("ratings", ratings(6_000)[partition::2], partition)
+    hand = await crew.hand(partitions)
+
+    while not hand.intake.monitor.events:
+        await hand.turn(hand.users, hand.intake)
+
+    assert first_batch - 1 <= hand.intake.monitor.events <= first_batch
+
+
+async def test_intake_pauses_for_a_later_stage_that_has_too_much_in_hand(crew, monkeypatch):
+    monkeypatch.setattr(receiver, "_LOADED_BYTES", 0)
+    crew.set({"worker.batch_events": 10})
+    hand = await crew.hand()
+    await hand.turn(*hand.stages)
+    await crew.send("ratings", ratings(100))
+
+    for _ in range(10):
+        await hand.turn(hand.intake, hand.users)
+
+    assert hand.intake.monitor.events == 10
+    await crew.run(hand)
+    await crew.assert_exact(100)
+
+
+async def test_large_refused_records_do_not_pile_up_for_a_batch(crew):
+    await crew.send("ratings", [b"x" * 200_000] * 40)
+    hand = await crew.hand()
+
+    while not (letters := hand.context.monitor.counts["dead_letters"]):
+        await hand.turn(hand.users, hand.intake)
+
+    assert letters <= 10
 
 
 async def test_a_backlog_waits_for_a_worker_that_is_late_but_not_for_ever(crew):
@@ -92,7 +132,7 @@ async def test_a_slow_server_stops_the_fetching(crew, monkeypatch, server):
         monkeypatch.setattr(commit, "send", send_slowly)
     await crew.run(hand, until=asyncio.sleep(0.5))
 
-    assert hand.intake.monitor.events <= events + 200
+    assert hand.intake.monitor.events <= events + 2 * MOST_GROWTH * 100
     assert source.offset == fetched < source.end
 
 
