@@ -85,7 +85,7 @@ class IntakeStage(Stage[IntakePartition]):
     async def _watermark(self) -> Watermark:
         buffers, least = self._buffers(), self.context.settings.worker.batch_events
         history = sum(owned.lease.progress.events for owned in self._owned.values())
-        self._size = batch_size(least, history, buffers, len(self._owned) == self.context.deployment.partitions)
+        self._size = batch_size(least, history, buffers, len(self._owned), self.context.deployment.partitions)
         mark = self._watermark_after(_SLACK * self._size)
         allowed = await persist(lambda: self._watermarks.watermark(self._owned, mark), self.monitor)
         if any(buffer.is_filling(_SLACK * self._size) for buffer in buffers):

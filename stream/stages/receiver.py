@@ -33,7 +33,7 @@ log = logging.getLogger(__name__)
 S = TypeVar("S", bound=Step)
 Stamped = tuple[Stamp, bytes]
 
-_LOADED_BYTES, _MOST_OFFERED_BYTES = 2**21, 2**25
+_LOADED_BYTES, _MOST_OFFERED_BYTES = 2**21, 2**26
 """Of records that senders have handed over. Past the first intake pauses, and past the second they wait in Kafka."""
 _ECHO_SECONDS = 0.25
 """How long an offset that only passed records already applied may wait for the next batch's commit."""
@@ -75,7 +75,8 @@ class Receiver(Stage[StepPartition[S]]):
 
     def offer(self, stored: Sequence[Draft]) -> None:
         """A short cut for the records of a sender in this worker. They also come through Kafka, then as repeats."""
-        if self.is_behind or self._offered_bytes() >= _MOST_OFFERED_BYTES:
+        would_overtake = self.is_behind and len(self._owned) < self.context.deployment.partitions  # others' records
+        if would_overtake or self._offered_bytes() >= _MOST_OFFERED_BYTES:
             return
         topic = self.context.settings.topics.name(self.topic)
         for parcel in (parcel for draft in stored for parcel in draft.outbox if parcel.topic == topic):

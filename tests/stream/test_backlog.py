@@ -41,7 +41,7 @@ async def test_batches_grow_with_the_log_and_keep_the_order(crew):
     assert hand.intake.table.owned[0].lease.commits < len(events) / (2 * 10) / 2
 
 
-@pytest.mark.parametrize(("partitions", "first_batch"), [([0, 1], 160), ([0], 10)])
+@pytest.mark.parametrize(("partitions", "first_batch"), [([0, 1], 320), ([0], 10)])
 async def test_only_a_worker_with_every_partition_starts_with_large_batches(crew, partitions, first_batch):
     crew.set({"partitions": 2, "worker.batch_events": 10, "worker.level_patience": 0})
     for partition in (0, 1):
