@@ -20,6 +20,7 @@ from truestar.kernel.index import (
     row_in,
     slots_needed,
 )
+from truestar.kernel.prefetch import AHEAD, prefetch
 from truestar.kernel.table import Rows, Table, append, note_change
 
 
@@ -51,9 +52,29 @@ def _locate(names: Translation, text: np.ndarray, start: int, end: int) -> tuple
     return position, tag
 
 
+@inlined
+def _home_of_given(names: Translation, given: int) -> tuple[int, int]:
+    start, end = names.given.bounds[given], names.given.bounds[given + 1]
+    return home(names.slots, hash_text(names.given.data, start, end, names.salt))
+
+
+@inlined
+def _expect(names: Translation, later: int, soon: int) -> None:
+    """Prepare for two look-ups: fetch the later one's slot, and the bounds that the sooner one's slot leads to."""
+    if later != NONE and names.known[later] == NONE:
+        prefetch(names.slots.at, _home_of_given(names, later)[0])
+    if soon != NONE and names.known[soon] == NONE:
+        position, tag = _home_of_given(names, soon)
+        while names.slots.at[position] and not has_tag(names.slots, position, tag):
+            position = following(names.slots, position)
+        prefetch(names.bounds.at, row_in(names.slots, position))
+
+
 @lean
 def _translate(names: Translation, positions: np.ndarray, create: np.ndarray, codes: np.ndarray) -> None:
+    last = len(positions) - 1
     for k in range(len(positions)):
+        _expect(names, positions[min(k + 2 * AHEAD, last)], positions[min(k + AHEAD, last)])
         given = positions[k]
         if given != NONE and names.known[given] == NONE:
             start, end = names.given.bounds[given], names.given.bounds[given + 1]
