@@ -8,7 +8,7 @@ import os
 import pickle
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from subprocess import PIPE
 from typing import Any, TypeVar
 
@@ -33,8 +33,10 @@ log = logging.getLogger(__name__)
 
 _LOOK_EVERY, _APPLIED_EVERY = 0.25, 0.02  # seconds
 _APPLY_SECONDS = 120
+_AT_ONCE_WHEN_QUIET = 3  # messages
 _AFTER_FAILURE_SECONDS = 15
-_OWN_MAPPING_BYTES = 2**20  # Left to itself, glibc keeps freed arrays of up to 32 MB.
+_ALLOCATOR = f"glibc.malloc.mmap_threshold={2**22}:glibc.malloc.trim_threshold={2**24}:glibc.malloc.hugetlb=1"
+"""Left to itself, glibc keeps freed arrays of up to 32 MB. With small pages, a third of a pass goes on page faults."""
 _CHEAP_SECONDS = 30
 """A pass rests for as long as it ran beyond this, so that a large site's passes do not follow without a break."""
 
@@ -112,7 +114,7 @@ class Refiner:
     async def _pass(self) -> int:
         # -P and our own path: the child must import what we did, and nothing from the working folder.
         command, environment = (sys.executable, "-P", "-m", child.__name__), {"PYTHONPATH": os.pathsep.join(sys.path)}
-        environment["MALLOC_MMAP_THRESHOLD_"] = str(_OWN_MAPPING_BYTES)
+        environment["GLIBC_TUNABLES"] = os.environ.get("GLIBC_TUNABLES", _ALLOCATOR)
         process: Any = await asyncio.create_subprocess_exec(
             *command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=os.environ | environment, start_new_session=True
         )
@@ -130,18 +132,24 @@ class Refiner:
         return messages
 
     async def _carry(self, advice: asyncio.StreamReader) -> int:
-        """One message at a time, so that arriving ratings never queue behind more than that."""
-        messages = 0
-        with contextlib.suppress(asyncio.IncompleteReadError):
-            while True:
-                stage, partition, length = child.FRAME.unpack(await advice.readexactly(child.FRAME.size))
-                await self._deliver(Place(stage.decode(), partition), await advice.readexactly(length))
-                messages += 1
+        """While events arrive, one message at a time, so that they never queue behind more than that."""
+        monitor, messages, at_once = self._context.monitor.stages["items"], 0, 1
+        waiting: list[bytes] = []
+        bound_for = Place("users", 0)
+        async for place, record in _frames(advice):
+            if waiting and (place != bound_for or len(waiting) >= at_once):
+                events = monitor.events
+                await self._deliver(bound_for, waiting)
+                waiting, at_once = [], _AT_ONCE_WHEN_QUIET if monitor.events == events else 1
+            waiting.append(record)
+            bound_for, messages = place, messages + 1
+        if waiting:
+            await self._deliver(bound_for, waiting)
         return messages
 
-    async def _deliver(self, place: Place, record: bytes) -> None:
+    async def _deliver(self, place: Place, records: list[bytes]) -> None:
         where = TopicPartition(self._context.settings.topics.name(TOPIC_OF[place.stage]), place.partition)
-        parcel = Parcel(where.topic, [(None, record, [])], partition=where.partition)
+        parcel = Parcel(where.topic, [(None, record, []) for record in records], partition=where.partition)
         end = (await persist(lambda: send(self._cluster, [parcel])))[where]
         for _ in range(int(_APPLY_SECONDS / _APPLIED_EVERY)):
             await asyncio.sleep(_APPLIED_EVERY)
@@ -152,6 +160,13 @@ class Refiner:
 
     async def _ask(self, function: Callable[..., T], *arguments: Any) -> T:
         return await persist(lambda: asyncio.to_thread(function, self._context.redis, *arguments))
+
+
+async def _frames(advice: asyncio.StreamReader) -> AsyncIterator[tuple[Place, bytes]]:
+    with contextlib.suppress(asyncio.IncompleteReadError):
+        while True:
+            stage, partition, length = child.FRAME.unpack(await advice.readexactly(child.FRAME.size))
+            yield Place(stage.decode(), partition), await advice.readexactly(length)
 
 
 def _cpu_seconds() -> float:

@@ -23,8 +23,8 @@ from truestar.tables.standing import fill_standings
 
 _TRUST_STEP = 0.002
 """Changes of trust or of a vote's weight below this are not worth a message."""
-_MESSAGE_SIZE = 4_000
-_REVIEW_SIZE = 6_000
+_MESSAGE_SIZE = 1_500
+_REVIEW_SIZE = 2_000
 """Ratings that one message may ask a worker to review: arriving ratings wait while it stores them."""
 
 Changes = dict[Kind, tuple[np.ndarray, np.ndarray]]

@@ -13,7 +13,7 @@ from truestar.tables.records import FlagState
 _PRIOR_STEP = 0.0025  # of the scale
 _MATERIAL = 0.1
 """Share of an item's ratings, or of the site's, that must have changed for all to be looked at, whatever that costs."""
-_SPARE_RATINGS = 250_000
+_SPARE_RATINGS = 120_000
 """Items that have changed less are reviewed up to this many ratings in all. The rest wait for a later pass."""
 _MATERIAL_TO_ACCOUNT, _SPARE_ACCOUNTS = 0.05, 12_000
 """The same for an account's change, and for the accounts of each partition."""
