@@ -1,5 +1,6 @@
 """The state at the end of a replay, or as exported from a live system."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
 
@@ -65,19 +66,23 @@ class Result:
 
     def write(self, folder: str | Path, *, report: bool = True) -> None:
         """Write the files. They replace earlier ones only once all are complete."""
-        with replacing(folder) as staging:
-            for name in ("items", "users", "audit", "rejected"):
-                write_csv(_with_short_times(getattr(self, name)), staging / f"{name}.csv")
+        with replacing(folder) as staging, ThreadPoolExecutor(1) as beside:
+            smaller = beside.submit(self._write_smaller_tables, staging)
             with (staging / "ratings.csv").open("wb") as file:
                 chunks = one_ahead(map(_with_short_times, frames.ratings_of(self._snapshot, defused)))
                 for number, chunk in enumerate(chunks):
                     chunk.write_csv(file, include_header=number == 0)
+            smaller.result()
             for name in ("flags", "cases", "watches"):
                 (staging / f"{name}.jsonl").write_bytes(msgspec.json.Encoder().encode_lines(getattr(self, name)))
             if report:
                 from truestar.report.offline import report_html  # slow to import, and not needed for --no-report
 
                 (staging / "report.html").write_bytes(report_html(self._snapshot, self._site_pages).encode())
+
+    def _write_smaller_tables(self, folder: Path) -> None:
+        for name in ("items", "users", "audit", "rejected"):
+            write_csv(_with_short_times(getattr(self, name)), folder / f"{name}.csv")
 
 
 def _with_short_times(frame: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,8 @@
 """From frames of texts to a `Log`: rows in time order, and ids as small numbers."""
 
 import secrets
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -19,19 +21,23 @@ _SPARSEST = 4  # numbers per row, up to which whole-number ids can index an arra
 def build_log(ratings: pl.DataFrame, votes: pl.DataFrame | None, scale: Scale) -> Log:
     """Ids are numbered as they first appear in time, so the numbers do not depend on the order of the files."""
     order = _time_order(ratings["time"])
-    values, times = _numbers(ratings["rating"], order), _numbers(ratings["time"], order)
-    if votes is None:
-        users, (user,) = _coded([(ratings["user"], order)])
-        items, (item,) = _coded([(ratings["item"], order)])
-        rated = Ratings(user, item, values, times)
-        return Log(users, items, rated, scale, rating_details=_details(rated, ratings, order))
-    cast = _time_order(votes["time"])
-    users, (user, voter, author) = _coded([(ratings["user"], order), (votes["voter"], cast), (votes["author"], cast)])
-    items, (item, about) = _coded([(ratings["item"], order), (votes["item"], cast)])
-    all_votes = Votes(voter, author, about, _numbers(votes["helpfulness"], cast), _numbers(votes["time"], cast))
+    people, things = [(ratings["user"], order)], [(ratings["item"], order)]
+    if votes is not None:
+        cast = _time_order(votes["time"])
+        people += [(votes["voter"], cast), (votes["author"], cast)]
+        things += [(votes["item"], cast)]
+    with ThreadPoolExecutor(1) as pool:
+        coding = pool.submit(_coded, people)
+        values, times = _numbers(ratings["rating"], order), _numbers(ratings["time"], order)
+        items, (item, *about) = _coded(things)
+        users, (user, *voter_and_author) = coding.result()
     rated = Ratings(user, item, values, times)
-    rating_details, vote_details = _details(rated, ratings, order), _details(all_votes, votes, cast)
-    return Log(users, items, rated, scale, all_votes, rating_details=rating_details, vote_details=vote_details)
+    log = Log(users, items, rated, scale, rating_details=_details(rated, ratings, order))
+    if votes is None:
+        return log
+    voter, author = voter_and_author
+    all_votes = Votes(voter, author, about[0], _numbers(votes["helpfulness"], cast), _numbers(votes["time"], cast))
+    return replace(log, votes=all_votes, vote_details=_details(all_votes, votes, cast))
 
 
 Order = np.ndarray | slice

@@ -1,5 +1,6 @@
 """The ratings of one or more files, on one scale and one clock."""
 
+import numpy as np
 import polars as pl
 
 from truestar.errors import TruestarError
@@ -137,7 +138,7 @@ def settle_scale(tables: list[Table], given: Scale | None) -> tuple[Scale, str]:
 
 
 def _inferred(ratings: pl.Series, tops: set[float | None]) -> tuple[Scale, str]:
-    values, counts = (column.to_numpy() for column in ratings.drop_nulls().value_counts().sort("rating"))
+    values, counts = np.unique(ratings.drop_nulls().to_numpy(), return_counts=True)
     scale = infer_scale(values, counts.astype(int))
     if len(tops) == 1 and (top := tops.pop()):
         scale = ending_at(top, scale, values, counts.astype(int))
