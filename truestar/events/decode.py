@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import itertools
 import json
 import re
 from collections.abc import Callable, Sequence
@@ -15,7 +16,7 @@ from truestar.events.causes import MALFORMED, cause_of, for_header
 from truestar.events.columns import BUILDERS, Columns
 from truestar.events.field_map import FieldMap
 from truestar.events.inputs import INPUTS
-from truestar.events.json_records import past_limits
+from truestar.events.json_records import opening_brackets, past_limits
 from truestar.events.log import NO_TIME
 from truestar.events.redaction import Redactor
 from truestar.events.sealing import Sealer
@@ -77,7 +78,10 @@ class Decoder:
         for position in np.flatnonzero(sizes > limits.record_bytes).tolist() if topic == "ratings" else ():
             values[position] = self._redactor.shortened(values[position])
         # Each level takes two brackets, so a short record is either within the limits or not JSON.
-        for position in np.flatnonzero(sizes > min(2 * limits.nesting, limits.record_bytes)).tolist():
+        doubtful = sizes > 2 * limits.nesting
+        if doubtful.any():
+            doubtful[doubtful] = opening_brackets(list(itertools.compress(values, doubtful.tolist()))) > limits.nesting
+        for position in np.flatnonzero(doubtful | (sizes > limits.record_bytes)).tolist():
             if cause := past_limits(values[position], limits):
                 causes[position], sizes[position] = cause, -1
         return values, np.flatnonzero(sizes >= 0)

@@ -9,6 +9,7 @@ import numpy as np
 from truestar.settings.inputs import Limits
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_CASE_BIT = ord("[") ^ ord("{")
 _STEP = np.zeros(256, np.int8)
 _STEP[list(b"[{")], _STEP[list(b"]}")] = 1, -1
 
@@ -20,6 +21,16 @@ def past_limits(record: bytes, limits: Limits) -> str | None:
     if record.count(b"[") + record.count(b"{") > limits.nesting and _depth(record) > limits.nesting:
         return f"record is nested more than {limits.nesting} deep (limits.nesting)"
     return None
+
+
+def opening_brackets(records: Sequence[bytes]) -> np.ndarray:
+    """How many each has, which its depth cannot exceed.
+
+    >>> opening_brackets([b'{"a": [{}]}', b"", b"7", b'"[{"']).tolist()
+    [3, 0, 0, 2]
+    """
+    places = np.flatnonzero(np.frombuffer(b"".join(records), np.uint8) | _CASE_BIT == ord("{"))
+    return np.diff(places.searchsorted(np.cumsum([0, *map(len, records)])))
 
 
 def _depth(record: bytes) -> int:
