@@ -1,6 +1,7 @@
-"""Fetching from given offsets. Nothing is read ahead, so a slow caller holds no more than it asked for."""
+"""Fetching from given offsets. Nothing is read unasked, so a slow caller holds no more than it asked for."""
 
 import asyncio
+import contextlib
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -42,17 +43,26 @@ class Reader:
 
         Also return once one of `sooner` is done. A later call then gets the answers.
         """
-        for node, topics in (await self._cluster.by_leader(self._in_turn(offsets))).items():
-            if node not in self._asked:
-                self._asked[node] = asyncio.create_task(self._fetch_from(node, topics, wait))
-                # The caller may never come back for this answer, and then has no use for its error either.
-                self._asked[node].add_done_callback(lambda task: task.cancelled() or task.exception())
+        await self._ask(offsets, wait)
         if not self._asked:
             await asyncio.sleep(wait)
             return {}
         await asyncio.wait([*self._asked.values(), *sooner], return_when=asyncio.FIRST_COMPLETED)
         answers = [self._asked.pop(node).result() for node, task in list(self._asked.items()) if task.done()]
         return {where: got for answer in answers for where, got in answer.items() if offsets.get(where) == got.start}
+
+    async def ask_ahead(self, offsets: Mapping[TopicPartition, int]) -> None:
+        """Have the brokers answer a later `fetch` while the caller is busy."""
+        with contextlib.suppress(errors.KafkaError):  # That fetch will meet it again.
+            await self._ask(offsets, GLANCE_SECONDS)
+            await asyncio.sleep(0)  # for the requests to go out
+
+    async def _ask(self, offsets: Mapping[TopicPartition, int], wait: float) -> None:
+        for node, topics in (await self._cluster.by_leader(self._in_turn(offsets))).items():
+            if node not in self._asked:
+                self._asked[node] = asyncio.create_task(self._fetch_from(node, topics, wait))
+                # The caller may never come back for this answer, and then has no use for its error either.
+                self._asked[node].add_done_callback(lambda task: task.cancelled() or task.exception())
 
     def _in_turn(self, offsets: Mapping[TopicPartition, int]) -> dict[TopicPartition, int]:
         """Only a request's first partition with records is sure to get a large batch, so each takes that place."""

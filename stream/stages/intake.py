@@ -64,6 +64,7 @@ class IntakeStage(Stage[IntakePartition]):
         self._users, self._items = users, items
 
     async def receive(self, fetches: Fetches) -> list[Draft]:
+        await self._ask_ahead(fetches)
         for buffer in self._buffers():
             if fetched := fetches.get(buffer.source.where):
                 buffer.fill(fetched, self._decoder, await self._unwrapped(buffer, fetched))
@@ -71,6 +72,18 @@ class IntakeStage(Stage[IntakePartition]):
         self.context.monitor.counts["ignored_fields"] = self._decoder.ignored_fields
         watermark = await self._watermark()
         return [draft for partition in self._owned.values() if (draft := self._take(partition, watermark))]
+
+    async def _ask_ahead(self, fetches: Fetches) -> None:
+        """In a backlog, what will still be wanted after these fetches can come while they are decoded."""
+        offsets, has_more = {}, False
+        for buffer in self._buffers():
+            source = buffer.source
+            fetched = fetches.get(source.where) or Fetched([], source.offset, source.offset, source.offset)
+            if len(buffer) + len(fetched.records) <= _SLACK * self._size:
+                offsets[source.where] = fetched.next
+                has_more |= fetched.start < fetched.next < fetched.end
+        if has_more:
+            await self._reader.ask_ahead(offsets)
 
     async def _unwrapped(self, buffer: InputBuffer, fetched: Fetched) -> Unwrapped | None:
         """While the schema registry is away, this waits."""
