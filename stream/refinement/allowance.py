@@ -1,9 +1,9 @@
 """How much CPU time a quiet site may spend on refinement. A pass costs the same however little is new."""
 
-_SHARE_OF_A_CORE = 0.05
+_SHARE_OF_A_CORE = 0.025
 _SECONDS_PER_INPUT = 0.01
 """So that a campaign pays for the pass that finds it. The user and item stages each count an event."""
-_MOST_SAVED_SECONDS = 15.0
+_MOST_SAVED_SECONDS = 10.0
 
 
 class Allowance:

@@ -30,7 +30,7 @@ def passes_in_an_hour(cost, inputs_a_second):
 
 @pytest.mark.parametrize("cost", [2, 20, 100])
 def test_a_trickle_buys_a_small_share_of_a_core_whatever_a_pass_costs(cost):
-    assert 0.04 < passes_in_an_hour(cost, 1) * cost / 3600 < 0.1
+    assert 0.02 < passes_in_an_hour(cost, 1) * cost / 3600 < 0.07
 
 
 def test_a_busy_site_can_afford_more():
