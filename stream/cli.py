@@ -4,7 +4,6 @@ import atexit
 import errno
 import gc
 import importlib
-import os
 from typing import Any
 
 import click
@@ -41,8 +40,6 @@ class _LazyGroup(click.Group):
         # The libraries make many lasting objects. Collecting among them, also at exit, slows a short run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
-        if cmd_name == "replay":  # Huge pages spare Polars most page faults. A worker cannot spare the memory.
-            os.environ.setdefault("POLARS_THP", "1")
         name = cmd_name.replace("-", "_")
         return getattr(importlib.import_module(f"{COMMANDS[cmd_name][0]}.{name}"), name)
 
