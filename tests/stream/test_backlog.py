@@ -8,8 +8,7 @@ import polars as pl
 import pytest
 
 from stream.app import commit
-from stream.stages import receiver
-from stream.stages.batch_size import MOST_GROWTH
+from stream.stages import batch_size, receiver
 from tests.stream.crew import eventually, ratings
 from truestar.logs import read_log
 from truestar.marketplace import generate
@@ -113,6 +112,7 @@ async def test_a_fast_worker_keeps_level_with_a_slow_one(crew):
 
 @pytest.mark.parametrize("server", ["redis", "kafka"])
 async def test_a_slow_server_stops_the_fetching(crew, monkeypatch, server):
+    monkeypatch.setattr(batch_size, "MOST_GROWTH", 1)
     await crew.publish(generate(80_000, votes=0).log)
     crew.set({"worker.batch_events": 100})
     hand = await crew.hand()
@@ -132,7 +132,7 @@ async def test_a_slow_server_stops_the_fetching(crew, monkeypatch, server):
         monkeypatch.setattr(commit, "send", send_slowly)
     await crew.run(hand, until=asyncio.sleep(0.5))
 
-    assert hand.intake.monitor.events <= events + 2 * MOST_GROWTH * 100
+    assert hand.intake.monitor.events <= events + 200
     assert source.offset == fetched < source.end
 
 
